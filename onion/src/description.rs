@@ -1,0 +1,178 @@
+//! What middleware says about itself, free of any OpenAPI crate.
+
+use std::fmt;
+use std::sync::Arc;
+
+use http::StatusCode;
+use serde_json::Value;
+
+/// What a middleware adds to the documentation of the operations behind it.
+///
+/// ```
+/// use onion::http::StatusCode;
+/// use onion::{Credential, Description, SecurityScheme};
+///
+/// let description = Description::new("staff")
+///     .security(SecurityScheme::new("staffBadge", Credential::Header("x-staff".into())))
+///     .refusal(StatusCode::UNAUTHORIZED, "The badge is missing");
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Description {
+    name: String,
+    security_schemes: Vec<SecurityScheme>,
+    security_optional: bool,
+    refusals: Vec<(StatusCode, String)>,
+    reshape: Option<Arc<dyn Fn(Value) -> Value + Send + Sync>>,
+}
+
+impl Description {
+    /// A description that says nothing yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            security_schemes: Vec::new(),
+            security_optional: false,
+            refusals: Vec::new(),
+            reshape: None,
+        }
+    }
+
+    /// Adds a way to get past the middleware. Several are alternatives.
+    pub fn security(mut self, scheme: SecurityScheme) -> Self {
+        self.security_schemes.push(scheme);
+        self
+    }
+
+    /// Says that a request without credentials gets past too.
+    pub fn security_optional(mut self) -> Self {
+        self.security_optional = true;
+        self
+    }
+
+    /// Adds a [`Refusal`](crate::Refusal) that the middleware can answer with, and when.
+    pub fn refusal(mut self, status: StatusCode, when: impl Into<String>) -> Self {
+        self.refusals.push((status, when.into()));
+        self
+    }
+
+    /// Says that the middleware rewrites JSON responses. `reshape` turns the JSON Schema of a body
+    /// from further in into the schema of what goes out.
+    pub fn reshapes_json(
+        mut self,
+        reshape: impl Fn(Value) -> Value + Send + Sync + 'static,
+    ) -> Self {
+        self.reshape = Some(Arc::new(reshape));
+        self
+    }
+
+    /// The middleware's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The alternative ways to get past the middleware.
+    pub fn security_schemes(&self) -> &[SecurityScheme] {
+        &self.security_schemes
+    }
+
+    /// Whether a request without credentials gets past too.
+    pub fn is_security_optional(&self) -> bool {
+        self.security_optional
+    }
+
+    /// The statuses that the middleware can refuse with, and when.
+    pub fn refusals(&self) -> impl Iterator<Item = (StatusCode, &str)> {
+        self.refusals
+            .iter()
+            .map(|(status, when)| (*status, when.as_str()))
+    }
+
+    /// The schema of a JSON response once it has passed the middleware.
+    pub fn reshape_json(&self, schema: Value) -> Value {
+        match &self.reshape {
+            Some(reshape) => reshape(schema),
+            None => schema,
+        }
+    }
+}
+
+impl fmt::Debug for Description {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Description")
+            .field("name", &self.name)
+            .field("security_schemes", &self.security_schemes)
+            .field("refusals", &self.refusals)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A named way for a client to prove who it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct SecurityScheme {
+    name: String,
+    credential: Credential,
+    description: Option<String>,
+    scopes: Vec<String>,
+}
+
+impl SecurityScheme {
+    /// A scheme that documents list under `name`.
+    pub fn new(name: impl Into<String>, credential: Credential) -> Self {
+        Self {
+            name: name.into(),
+            credential,
+            description: None,
+            scopes: Vec::new(),
+        }
+    }
+
+    /// Tells a reader how to obtain and send the credential.
+    pub fn with_description(mut self, description: impl Into<String>) -> Self {
+        self.description = Some(description.into());
+        self
+    }
+
+    /// Names the scopes that the credential must carry.
+    pub fn with_scopes(mut self, scopes: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.scopes = scopes.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The name that documents list it under.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the credential travels.
+    pub fn credential(&self) -> &Credential {
+        &self.credential
+    }
+
+    /// How to obtain and send the credential.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
+    /// The scopes that the credential must carry.
+    pub fn scopes(&self) -> &[String] {
+        &self.scopes
+    }
+}
+
+/// Where in a request a credential travels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Credential {
+    /// `Authorization: Bearer …`
+    Bearer,
+    /// `Authorization: Basic …`
+    Basic,
+    /// The whole value of the named header.
+    Header(String),
+    /// The named query parameter.
+    Query(String),
+    /// The named cookie.
+    Cookie(String),
+}

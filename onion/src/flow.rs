@@ -1,0 +1,78 @@
+//! What a middleware decides.
+
+use std::fmt;
+
+use crate::service::BoxFuture;
+use crate::{IntoResponse, Response};
+
+/// What happens to a request next.
+#[derive(Debug)]
+#[must_use = "a middleware has to return its Flow"]
+#[non_exhaustive]
+pub enum Flow {
+    /// Pass the request on.
+    Continue,
+    /// Answer now. Made by [`Flow::respond`].
+    Respond(Response),
+    /// Pass the request on and transform the response. Made by [`Flow::after`] and
+    /// [`Flow::after_async`].
+    After(After),
+}
+
+impl Flow {
+    /// Answers now and skips everything further in. The after-transforms of outer middleware
+    /// still run.
+    pub fn respond(response: impl IntoResponse) -> Self {
+        Self::Respond(response.into_response())
+    }
+
+    /// Passes the request on, and runs `transform` on whatever response comes back.
+    ///
+    /// A closure that captures nothing costs no allocation.
+    pub fn after(transform: impl FnOnce(Response) -> Response + Send + 'static) -> Self {
+        Self::After(After(Transform::Sync(Box::new(transform))))
+    }
+
+    /// Like [`Flow::after`], for a transform that has to wait, say to read the body.
+    pub fn after_async<F>(transform: impl FnOnce(Response) -> F + Send + 'static) -> Self
+    where
+        F: Future<Output = Response> + Send + 'static,
+    {
+        Self::After(After(Transform::Async(Box::new(|response| {
+            Box::pin(transform(response))
+        }))))
+    }
+}
+
+/// A transform that waits for the response.
+pub struct After(pub(crate) Transform);
+
+pub(crate) enum Transform {
+    Sync(Box<dyn FnOnce(Response) -> Response + Send>),
+    Async(Box<dyn FnOnce(Response) -> BoxFuture + Send>),
+}
+
+impl fmt::Debug for After {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("After").finish_non_exhaustive()
+    }
+}
+
+/// What a middleware function may return.
+pub trait IntoFlow {
+    fn into_flow(self) -> Flow;
+}
+
+impl IntoFlow for Flow {
+    #[inline]
+    fn into_flow(self) -> Flow {
+        self
+    }
+}
+
+impl<E: IntoResponse> IntoFlow for Result<Flow, E> {
+    #[inline]
+    fn into_flow(self) -> Flow {
+        self.unwrap_or_else(Flow::respond)
+    }
+}

@@ -1,0 +1,98 @@
+//! Any tower service as an [`OnionService`].
+
+use std::any::Any;
+use std::task::{Context, Poll};
+
+use axum_core::BoxError;
+use http::StatusCode;
+use tower::Service;
+use tower::load_shed::error::Overloaded;
+use tower::timeout::error::Elapsed;
+
+use crate::refusal::render;
+use crate::service::{BoxFuture, Stateful};
+use crate::unwind::{catch, catch_future};
+use crate::{IntoResponse, OnionService, Refusal, Renderer, Request};
+
+/// A tower service that an [`Onion`](crate::Onion) can wrap. Every service that meets the bounds
+/// has it.
+pub trait HttpService:
+    Service<Request, Response: IntoResponse, Error: Into<BoxError>, Future: Send + 'static>
+    + Clone
+    + Send
+    + Sync
+    + 'static
+{
+}
+
+impl<S> HttpService for S where
+    S: Service<Request, Response: IntoResponse, Error: Into<BoxError>, Future: Send + 'static>
+        + Clone
+        + Send
+        + Sync
+        + 'static
+{
+}
+
+pub(crate) fn adopt<S: HttpService>(service: S) -> OnionService {
+    match (&service as &dyn Any).downcast_ref::<OnionService>() {
+        Some(ours) => ours.clone(),
+        None => OnionService::stateful(Foreign {
+            service,
+            failure: None,
+        }),
+    }
+}
+
+struct Foreign<S> {
+    service: S,
+    /// Why `poll_ready` failed. The next request gets it as its answer.
+    failure: Option<Refusal>,
+}
+
+impl<S: HttpService> Stateful for Foreign<S> {
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<()> {
+        if self.failure.is_none() {
+            self.failure = match catch(|| self.service.poll_ready(context)) {
+                Ok(Poll::Pending) => return Poll::Pending,
+                Ok(Poll::Ready(readiness)) => readiness.err().map(|error| refuse(error.into())),
+                Err(panic) => Some(panic),
+            };
+        }
+        Poll::Ready(())
+    }
+
+    fn call(&mut self, request: Request) -> BoxFuture {
+        let renderer = Renderer::of(&request);
+        let started = match self.failure.take() {
+            Some(failure) => Err(failure),
+            None => catch(|| self.service.call(request)),
+        };
+        Box::pin(async move {
+            let outcome = catch_future(async {
+                let response = started?.await.map_err(|error| refuse(error.into()))?;
+                Ok::<_, Refusal>(response.into_response())
+            });
+            let mut response = outcome.await.into_response();
+            render(renderer.as_ref(), &mut response);
+            response
+        })
+    }
+
+    fn unready_clone(&self) -> Box<dyn Stateful> {
+        Box::new(Self {
+            service: self.service.clone(),
+            failure: None,
+        })
+    }
+}
+
+fn refuse(error: BoxError) -> Refusal {
+    if error.is::<Elapsed>() {
+        Refusal::new(StatusCode::GATEWAY_TIMEOUT, "The request took too long").with_code("timeout")
+    } else if error.is::<Overloaded>() {
+        Refusal::unavailable("The server is overloaded").with_code("overloaded")
+    } else {
+        Refusal::internal(error)
+    }
+}

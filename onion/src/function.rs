@@ -1,0 +1,143 @@
+//! Functions and closures as steps.
+//!
+//! The future of an `async fn(&mut Request)` borrows the request, so its type differs for each
+//! lifetime. The helper traits here take that lifetime as a parameter, which lets a bound demand
+//! `Send` of the future without a box.
+
+use std::marker::PhantomData;
+
+use crate::flow::IntoFlow;
+use crate::steps::Step;
+use crate::{Flow, Request};
+
+pub trait AsyncFunction<'a>: Send + Sync + 'static {
+    type Future: Future<Output: IntoFlow> + Send;
+
+    fn start(&self, request: &'a mut Request) -> Self::Future;
+}
+
+impl<'a, F, Fut> AsyncFunction<'a> for F
+where
+    F: Fn(&'a mut Request) -> Fut + Send + Sync + 'static,
+    Fut: Future<Output: IntoFlow> + Send,
+{
+    type Future = Fut;
+
+    #[inline]
+    fn start(&self, request: &'a mut Request) -> Fut {
+        self(request)
+    }
+}
+
+pub trait AsyncStateFunction<'a, T>: Send + Sync + 'static {
+    type Future: Future<Output: IntoFlow> + Send;
+
+    fn start(&self, request: &'a mut Request, state: &'a T) -> Self::Future;
+}
+
+impl<'a, F, T: 'static, Fut> AsyncStateFunction<'a, T> for F
+where
+    F: Fn(&'a mut Request, &'a T) -> Fut + Send + Sync + 'static,
+    Fut: Future<Output: IntoFlow> + Send,
+{
+    type Future = Fut;
+
+    #[inline]
+    fn start(&self, request: &'a mut Request, state: &'a T) -> Fut {
+        self(request, state)
+    }
+}
+
+#[derive(Debug)]
+pub struct SyncStep<F>(pub(crate) F);
+
+impl<F, Output> Step for SyncStep<F>
+where
+    F: Fn(&mut Request) -> Output + Send + Sync + 'static,
+    Output: IntoFlow,
+{
+    #[inline]
+    async fn step(&self, request: &mut Request) -> Flow {
+        (self.0)(request).into_flow()
+    }
+}
+
+#[derive(Debug)]
+pub struct AsyncStep<F>(pub(crate) F);
+
+impl<F: for<'a> AsyncFunction<'a>> Step for AsyncStep<F> {
+    #[inline]
+    async fn step(&self, request: &mut Request) -> Flow {
+        self.0.start(request).await.into_flow()
+    }
+}
+
+/// A function of `(&mut Request, &T)`, sync or async: what
+/// [`Onion::with_state`](crate::Onion::with_state) takes.
+///
+/// `Kind` is always inferred. The trait is not for implementing.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not middleware that takes `&{T}`",
+    note = "write `fn(request: &mut Request, state: &{T}) -> Flow`; it may be async, and may return `Result<Flow, E>` where `E: IntoResponse`"
+)]
+pub trait StateFunction<T, Kind> {
+    #[doc(hidden)]
+    type Step: Step;
+
+    #[doc(hidden)]
+    fn bind(self, state: T) -> Self::Step;
+}
+
+#[derive(Debug)]
+pub struct SyncStateStep<F, T>(F, T);
+
+impl<F, T, Output> Step for SyncStateStep<F, T>
+where
+    F: Fn(&mut Request, &T) -> Output + Send + Sync + 'static,
+    T: Send + Sync + 'static,
+    Output: IntoFlow,
+{
+    #[inline]
+    async fn step(&self, request: &mut Request) -> Flow {
+        (self.0)(request, &self.1).into_flow()
+    }
+}
+
+impl<F, T, Output> StateFunction<T, SyncStep<PhantomData<Output>>> for F
+where
+    F: Fn(&mut Request, &T) -> Output + Send + Sync + 'static,
+    T: Send + Sync + 'static,
+    Output: IntoFlow,
+{
+    type Step = SyncStateStep<F, T>;
+
+    fn bind(self, state: T) -> Self::Step {
+        SyncStateStep(self, state)
+    }
+}
+
+#[derive(Debug)]
+pub struct AsyncStateStep<F, T>(F, T);
+
+impl<F, T> Step for AsyncStateStep<F, T>
+where
+    F: for<'a> AsyncStateFunction<'a, T>,
+    T: Send + Sync + 'static,
+{
+    #[inline]
+    async fn step(&self, request: &mut Request) -> Flow {
+        self.0.start(request, &self.1).await.into_flow()
+    }
+}
+
+impl<F, T> StateFunction<T, AsyncStep<()>> for F
+where
+    F: for<'a> AsyncStateFunction<'a, T>,
+    T: Send + Sync + 'static,
+{
+    type Step = AsyncStateStep<F, T>;
+
+    fn bind(self, state: T) -> Self::Step {
+        AsyncStateStep(self, state)
+    }
+}

@@ -1,0 +1,208 @@
+//! The builder that strings middleware together.
+
+use std::fmt;
+use std::sync::Arc;
+
+use tower::Layer;
+
+use crate::foreign::adopt;
+use crate::steps::{Empty, Sealed, Step, Steps, Then};
+use crate::{Description, HttpService, IntoMiddleware, OnionService, StateFunction, run};
+
+type Wrapper = Arc<dyn Fn(OnionService) -> OnionService + Send + Sync>;
+
+/// Middleware in order, outermost first. A [`tower::Layer`] for any HTTP service.
+///
+/// The type parameter is the list of steps, and is not for naming: a function that builds an
+/// onion returns [`impl Stack`](Stack).
+#[derive(Clone)]
+#[must_use = "an onion does nothing until it wraps a service"]
+pub struct Onion<S = Empty> {
+    /// Everything up to and including the last foreign layer.
+    outer: Vec<Wrapper>,
+    /// The function middleware added since.
+    steps: S,
+    descriptions: Vec<Description>,
+}
+
+impl Onion {
+    /// An onion with nothing in it. As a layer, it returns the inner service as it is.
+    pub fn new() -> Self {
+        Self {
+            outer: Vec::new(),
+            steps: Empty,
+            descriptions: Vec::new(),
+        }
+    }
+}
+
+impl Default for Onion {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<S: Steps> Onion<S> {
+    /// Adds middleware inside what is there: a function or closure of `&mut Request`, a
+    /// [`Middleware`](crate::Middleware), a [`DescribedLayer`](crate::DescribedLayer) or another
+    /// onion.
+    ///
+    /// An async closure cannot lend what it captures to its future here. Hand it those values
+    /// with [`Onion::with_state`].
+    pub fn with<M: IntoMiddleware<Kind>, Kind>(self, middleware: M) -> Onion<M::Steps<S>> {
+        middleware.add_to(self)
+    }
+
+    /// Adds a function of `(&mut Request, &T)`, which borrows `state` on each request.
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicU64, Ordering};
+    /// use onion::{Flow, Onion, Request};
+    ///
+    /// async fn count(_: &mut Request, requests: &AtomicU64) -> Flow {
+    ///     requests.fetch_add(1, Ordering::Relaxed);
+    ///     Flow::Continue
+    /// }
+    ///
+    /// let onion = Onion::new().with_state(AtomicU64::new(0), count);
+    /// ```
+    pub fn with_state<T, F, Kind>(self, state: T, function: F) -> Onion<Then<S, F::Step>>
+    where
+        F: StateFunction<T, Kind>,
+    {
+        self.then(function.bind(state))
+    }
+
+    /// Adds any tower layer inside what is there.
+    ///
+    /// The layer may change either body type, fail, or apply back-pressure. An error becomes a
+    /// [`Refusal`](crate::Refusal) on the spot: 504 for tower's timeout, 503 for its load
+    /// shedding, and 500 for any other. Layers that have to see each other's errors, such as a
+    /// retry around a timeout, go in together as one `tower::ServiceBuilder`.
+    pub fn layer<L>(self, layer: L) -> Onion<Sealed>
+    where
+        L: Layer<OnionService, Service: HttpService> + Send + Sync + 'static,
+    {
+        let mut onion = self.seal();
+        onion
+            .outer
+            .push(Arc::new(move |inner| adopt(layer.layer(inner))));
+        onion
+    }
+
+    /// Says what API documents should tell of the function or layer beside it, which cannot speak
+    /// for itself.
+    pub fn describe(mut self, description: Description) -> Self {
+        self.descriptions.push(description);
+        self
+    }
+
+    /// What the middleware says about itself, outermost first.
+    pub fn descriptions(&self) -> &[Description] {
+        &self.descriptions
+    }
+
+    /// Wraps `inner`.
+    pub fn service(&self, inner: impl HttpService) -> OnionService {
+        let mut service = adopt(inner);
+        if S::LEN > 0 {
+            service = run::wrap(self.steps.clone(), service);
+        }
+        self.outer
+            .iter()
+            .rev()
+            .fold(service, |inner, wrap| wrap(inner))
+    }
+
+    #[doc(hidden)]
+    pub fn is_empty(&self) -> bool {
+        S::LEN == 0 && self.outer.is_empty()
+    }
+
+    pub(crate) fn then<M: Step>(self, step: M) -> Onion<Then<S, M>> {
+        Onion {
+            outer: self.outer,
+            steps: Then(self.steps, Arc::new(step)),
+            descriptions: self.descriptions,
+        }
+    }
+}
+
+impl Onion<Sealed> {
+    pub(crate) fn append(mut self, inner: Self) -> Self {
+        self.outer.extend(inner.outer);
+        self.descriptions.extend(inner.descriptions);
+        self
+    }
+}
+
+/// Any [`Onion`], for use as a return type. Not for implementing.
+///
+/// ```
+/// use onion::{Flow, Onion, Request, Stack};
+///
+/// fn shared() -> impl Stack {
+///     Onion::new().with(|_: &mut Request| Flow::Continue)
+/// }
+///
+/// let onion = Onion::new().with(shared());
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an `Onion`",
+    note = "wrap middleware in one: `Onion::new().with(middleware)`"
+)]
+pub trait Stack {
+    #[doc(hidden)]
+    fn seal(self) -> Onion<Sealed>;
+}
+
+impl<S: Steps> Stack for Onion<S> {
+    fn seal(self) -> Onion<Sealed> {
+        let Self {
+            mut outer,
+            steps,
+            descriptions,
+        } = self;
+        if S::LEN > 0 {
+            outer.push(Arc::new(move |inner| run::wrap(steps.clone(), inner)));
+        }
+        Onion {
+            outer,
+            steps: Sealed,
+            descriptions,
+        }
+    }
+}
+
+impl<Inner> Layer<Inner> for Onion<Empty> {
+    type Service = Inner;
+
+    fn layer(&self, inner: Inner) -> Inner {
+        inner
+    }
+}
+
+impl<Inner: HttpService> Layer<Inner> for Onion<Sealed> {
+    type Service = OnionService;
+
+    fn layer(&self, inner: Inner) -> OnionService {
+        self.service(inner)
+    }
+}
+
+impl<Inner: HttpService, S: Steps, M: Step> Layer<Inner> for Onion<Then<S, M>> {
+    type Service = OnionService;
+
+    fn layer(&self, inner: Inner) -> OnionService {
+        self.service(inner)
+    }
+}
+
+impl<S> fmt::Debug for Onion<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let described: Vec<_> = self.descriptions.iter().map(Description::name).collect();
+        f.debug_struct("Onion")
+            .field("described", &described)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,41 @@
+//! Panics as refusals.
+//!
+//! Asserting unwind safety is sound here: what panicked is dropped and never polled again.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use pin_project_lite::pin_project;
+
+use crate::Refusal;
+
+/// Runs `work`, and turns its panic into a 500.
+#[inline]
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Refusal> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(Refusal::from_panic)
+}
+
+/// Awaits `future`, and turns its panic into a 500.
+#[inline]
+pub fn catch_future<F: Future>(future: F) -> CatchFuture<F> {
+    CatchFuture { future }
+}
+
+pin_project! {
+    #[derive(Debug)]
+    pub struct CatchFuture<F> {
+        #[pin]
+        future: F,
+    }
+}
+
+impl<F: Future> Future for CatchFuture<F> {
+    type Output = Result<F::Output, Refusal>;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let future = self.project().future;
+        catch(|| future.poll(context))?.map(Ok)
+    }
+}
