@@ -1,0 +1,76 @@
+//! The module that a folder or a file becomes.
+
+use std::collections::HashSet;
+
+use crate::segment::Segment;
+use crate::tree::{Folder, SourceName};
+
+/// The names inside one folder's module, in the order of its sources and its children.
+pub(super) struct ModuleNames {
+    pub sources: Vec<String>,
+    pub children: Vec<String>,
+}
+
+impl ModuleNames {
+    pub fn of(folder: &Folder) -> Self {
+        let sources: Vec<_> = folder.sources.iter().map(|s| of_source(s.name)).collect();
+        let mut taken: HashSet<_> = sources.iter().cloned().collect();
+
+        // A folder whose name is already an identifier has the first claim on it, so adding `a-b`
+        // never renames `a_b`.
+        let mut order: Vec<_> = folder.children.iter().enumerate().collect();
+        order.sort_by_key(|(_, child)| of_segment(&child.segment) != child.segment.to_string());
+
+        let mut children = vec![String::new(); order.len()];
+        for (index, child) in order {
+            let wanted = of_segment(&child.segment);
+            let stem = wanted.trim_end_matches('_');
+            let mut candidates =
+                std::iter::once(wanted.clone()).chain((2..).map(|n| format!("{stem}_{n}")));
+            let free = candidates.find(|name| taken.insert(name.clone()));
+            children[index] = escape_keyword(free.unwrap_or_default());
+        }
+        Self { sources, children }
+    }
+}
+
+fn of_source(name: SourceName) -> String {
+    let (kind, method) = match name {
+        SourceName::Middleware(method) => ("middleware", method),
+        SourceName::Route(method) => ("route", method),
+    };
+    match method {
+        Some(method) => format!("{kind}_{}", method.name()),
+        None => kind.to_owned(),
+    }
+}
+
+fn of_segment(segment: &Segment) -> String {
+    let text = match segment {
+        Segment::Static(name) => name.clone(),
+        Segment::Param(name) => format!("param {name}"),
+        Segment::Wildcard(name) => format!("rest {}", name.as_deref().unwrap_or_default()),
+        Segment::Group(name) => format!("group {name}"),
+    };
+    let words: Vec<_> = text
+        .split(|character: char| !character.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
+    let name = words.join("_").to_ascii_lowercase();
+    match name.as_str() {
+        "" => "folder".to_owned(),
+        // These three have no raw form.
+        "self" | "super" | "crate" => name + "_",
+        _ if name.starts_with(|first: char| first.is_ascii_digit()) => format!("_{name}"),
+        _ => name,
+    }
+}
+
+fn escape_keyword(name: String) -> String {
+    // syn leaves out `gen`, which only newer editions reserve.
+    if name == "gen" || syn::parse_str::<syn::Ident>(&name).is_err() {
+        format!("r#{name}")
+    } else {
+        name
+    }
+}

@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+
+mod build_script;
+mod check;
+mod emit;
+mod method;
+mod mistake;
+mod operations;
+mod scan;
+mod segment;
+mod tree;
+
+pub use build_script::{pages, routes};
+
+/// The scanner, for the `fs-router` command. Not part of the stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::method::Method;
+    pub use crate::mistake::Mistake;
+    pub use crate::operations::{Guard, Operation};
+    pub use crate::segment::Segment;
+    pub use crate::tree::{Kind, Tree};
+}

@@ -1,0 +1,171 @@
+//! The handlers and middleware in one file, and what is wrong with them.
+
+use std::path::Path;
+use std::{fs, io};
+
+use strsim::damerau_levenshtein as distance;
+
+use super::signatures::{self, Signature};
+use crate::method::Method;
+use crate::mistake::Mistake;
+use crate::tree::{Item, Role, SourceName};
+
+pub(super) fn read(
+    path: &Path,
+    place: &str,
+    file: SourceName,
+    mistakes: &mut Vec<Mistake>,
+) -> Vec<Item> {
+    let signatures = match load(path, place) {
+        Ok(signatures) => signatures,
+        Err(mistake) => {
+            mistakes.push(mistake);
+            return Vec::new();
+        }
+    };
+
+    let known = mistakes.len();
+    let mut items = Vec::new();
+    for signature in signatures {
+        match role(&signature, file) {
+            Err(message) => mistakes.push(Mistake::new(place, message).at(signature.line)),
+            Ok(None) => {}
+            Ok(Some(role)) => items.push(Item {
+                role,
+                line: signature.line,
+                conditions: signature.conditions,
+                docs: signature.docs,
+                deprecated: signature.deprecated,
+                arity: signature.arity,
+            }),
+        }
+    }
+    items.sort_by_key(|item| item.role);
+    // What is missing is most likely the very function that was just reported.
+    if mistakes.len() == known {
+        let missing = missing(&items, file);
+        mistakes.extend(missing.map(|(line, message)| Mistake::new(place, message).at(line)));
+    }
+    items
+}
+
+fn load(path: &Path, place: &str) -> Result<Vec<Signature>, Mistake> {
+    let text = fs::read_to_string(path).map_err(|error| match error.kind() {
+        io::ErrorKind::InvalidData => Mistake::new(place, "Rust reads only UTF-8: save it as that"),
+        _ => Mistake::new(place, format!("cannot read this file: {error}")),
+    })?;
+    signatures::parse(&text).map_err(|(line, message)| {
+        let mut mistake = Mistake::new(place, format!("syntax error: {message}")).at(line);
+        mistake.is_syntax = true;
+        mistake
+    })
+}
+
+/// The meaning of a function in this kind of file. Most have none.
+fn role(signature: &Signature, file: SourceName) -> Result<Option<Role>, String> {
+    let name = &signature.name;
+    if name == "*" {
+        return Err(
+            "a `pub use` with * could hide handlers and middleware: name what it brings in".into(),
+        );
+    }
+    let lower = name.to_lowercase();
+    let Some(role) = Role::all().find(|role| role.function() == lower) else {
+        return match misspelt_middleware(&lower) {
+            Some(meant) if signature.is_public => Err(format!(
+                "{name} would never run: rename it to {meant}, or make it private if it is a helper"
+            )),
+            _ => Ok(None),
+        };
+    };
+    let subject = match role {
+        Role::Handler(_) => format!("handler {name}"),
+        _ => format!("function {name}"),
+    };
+
+    match (file, role) {
+        // `pub use other::Options` brings in a type.
+        _ if *name != lower && signature.arity.is_none() && *name != name.to_uppercase() => {
+            Ok(None)
+        }
+        (SourceName::Middleware(_), Role::Handler(_) | Role::OpenApi(_)) => {
+            if signature.is_public {
+                Err(format!(
+                    "{subject} is not routed from here: move it to route.rs"
+                ))
+            } else {
+                Ok(None)
+            }
+        }
+        _ if *name != lower => Err(format!(
+            "{subject} must be lower case: rename it to {lower}"
+        )),
+        _ if !signature.is_public => Err(format!(
+            "{subject} is private: make it `pub`, or rename it if it is a helper"
+        )),
+        (SourceName::Middleware(_), Role::Middleware(Some(method))) => Err(format!(
+            "{subject} belongs beside its handler: for a whole folder, name it middleware and put it in {}",
+            match method {
+                Method::Any => "middleware.rs".into(),
+                method => format!("middleware.{}.rs", method.name()),
+            }
+        )),
+        (SourceName::Route(Some(own)), Role::Handler(method)) if method != own => Err(format!(
+            "{subject} is in the file for {}: move it to route.{name}.rs or route.rs",
+            own.name()
+        )),
+        (_, Role::Handler(_)) if !signature.returns_future => Err(format!(
+            "{subject} must be async: write `pub async fn {name}`"
+        )),
+        _ => Ok(Some(role)),
+    }
+}
+
+fn misspelt_middleware(name: &str) -> Option<String> {
+    let swapped = name.strip_prefix("middleware_").and_then(Method::parse);
+    if let Some(method) = swapped {
+        return Some(Role::Middleware(Some(method)).function());
+    }
+    Role::all()
+        .filter(|role| matches!(role, Role::Middleware(_)))
+        .map(Role::function)
+        .find(|meant| distance(name, meant) <= 1)
+}
+
+/// What the file, or an item in it, cannot do without.
+fn missing(items: &[Item], file: SourceName) -> impl Iterator<Item = (usize, String)> {
+    let has = move |role| items.iter().any(|item| item.role == role);
+    let has_handler = move |method| has(Role::Handler(method));
+
+    let of_file = match file {
+        SourceName::Middleware(_) if !has(Role::Middleware(None)) => Some(
+            "no middleware here: add `pub async fn middleware(request: &mut Request) -> Flow`"
+                .to_owned(),
+        ),
+        SourceName::Route(method) if !Method::ALL.into_iter().any(has_handler) => Some(format!(
+            "no handler here: add `pub async fn {}()`, or delete the file",
+            method.unwrap_or(Method::Get).name()
+        )),
+        _ => None,
+    };
+    let of_items = items.iter().filter_map(move |item| {
+        let method = match item.role {
+            Role::Middleware(Some(_)) if has_handler(Method::Any) => return None,
+            Role::Middleware(Some(Method::Head)) if has_handler(Method::Get) => return None,
+            Role::Middleware(Some(method)) | Role::OpenApi(method) if !has_handler(method) => {
+                method
+            }
+            _ => return None,
+        };
+        let message = format!(
+            "{} has no handler {} in this file: move it to the file that has",
+            item.role.function(),
+            method.name()
+        );
+        Some((item.line, message))
+    });
+    of_file
+        .map(|message| (1, message))
+        .into_iter()
+        .chain(of_items)
+}

@@ -1,0 +1,82 @@
+use fs_router_codegen::__private::Kind;
+
+use crate::{GET, GUARD, mistakes, package, read};
+
+fn source_of(files: &[(&str, &str)]) -> String {
+    let package = package(files);
+    let tree = read(&package, Kind::Routes);
+    assert_eq!(mistakes(&tree), "");
+    let root = format!("{:?}", package.path());
+    tree.source().replace(root.trim_matches('"'), "")
+}
+
+#[test]
+fn the_source_does_not_depend_on_the_order_in_which_files_were_made() {
+    let mut files = [
+        ("b/route.rs", GET),
+        ("a/[id]/route.rs", GET),
+        ("a/middleware.rs", GUARD),
+        ("a/middleware.get.rs", GUARD),
+    ];
+    let forwards = source_of(&files);
+    files.reverse();
+    assert_eq!(forwards, source_of(&files));
+}
+
+#[test]
+fn modules_have_documented_names_that_never_collide() {
+    let folders = [
+        "(admin)/x",
+        "2024",
+        "A.B",
+        "[...]",
+        "[id]",
+        "a-b",
+        "a_b",
+        "route",
+        "self",
+        "type",
+    ];
+    let paths = folders.map(|folder| format!("{folder}/route.rs"));
+    let mut files: Vec<_> = paths.iter().map(|path| (path.as_str(), GET)).collect();
+    files.push(("route.rs", GET));
+    let source = source_of(&files);
+    let modules: Vec<_> = source
+        .lines()
+        .filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(" {"))
+        .collect();
+    assert_eq!(
+        modules,
+        [
+            "group_admin",
+            "_2024",
+            "a_b_2",
+            "rest",
+            "param_id",
+            "a_b_3",
+            "a_b",
+            "route_2",
+            "self_",
+            "r#type"
+        ]
+    );
+}
+
+/// Unix allows backslashes in a name, which stand in here for a Windows path.
+#[cfg(unix)]
+#[test]
+fn backslashes_quotes_and_line_breaks_stay_text() {
+    let source = source_of(&[(
+        "C\\new \"x\"\n/route.rs",
+        "/// \"); panic!(\"\npub async fn get() {}",
+    )]);
+    assert!(
+        source.contains(r#"#[path = "/src/api/C\\new \"x\"\n/route.rs"]"#),
+        "{source}"
+    );
+    assert!(
+        source.contains(r#".documented("\"); panic!(\"", false)"#),
+        "{source}"
+    );
+    syn::parse_file(&source).unwrap();
+}
