@@ -1,0 +1,177 @@
+//! The options, and what happens to a request.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use onion::http::header::{ACCESS_CONTROL_REQUEST_METHOD, ORIGIN};
+use onion::http::{HeaderName, HeaderValue, Method};
+use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
+
+use crate::ConfigError;
+use crate::origins::{self, Origins};
+use crate::policy::Policy;
+
+/// Middleware that lets pages on other origins call what lies behind it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Cors(Arc<Policy>);
+
+impl Cors {
+    /// Allows every origin, which suits an API that does not rely on cookies.
+    pub fn any() -> Self {
+        Self::allowing(Origins::Any)
+    }
+
+    /// Allows the listed origins, each written like `https://shop.example`.
+    ///
+    /// # Errors
+    ///
+    /// If the list is empty, or an entry could never equal what a browser sends.
+    pub fn origins(list: impl IntoIterator<Item: AsRef<str>>) -> Result<Self, ConfigError> {
+        let parsed = list.into_iter().map(|text| origins::parse(text.as_ref()));
+        let list = parsed.collect::<Result<Vec<_>, _>>()?;
+        if list.is_empty() {
+            let problem = "the list of origins is empty: name one, or leave Cors out";
+            return Err(ConfigError(problem.into()));
+        }
+        Ok(Self::allowing(Origins::List(list)))
+    }
+
+    /// Allows the origins that `accepts` returns true for.
+    ///
+    /// ```
+    /// // The dot keeps `https://not-shop.example` out.
+    /// let cors = onion_cors::Cors::matching(|origin| {
+    ///     origin.starts_with("https://") && origin.ends_with(".shop.example")
+    /// });
+    /// ```
+    pub fn matching(accepts: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
+        Self::allowing(Origins::Matching(Arc::new(accepts)))
+    }
+
+    fn allowing(origins: Origins) -> Self {
+        Self(Arc::new(Policy {
+            origins,
+            methods: None,
+            headers: None,
+            exposed: None,
+            credentials: false,
+            max_age: HeaderValue::from_static("600"),
+        }))
+    }
+
+    /// Grants these methods alone, in upper case. Browsers allow GET, HEAD and POST regardless.
+    ///
+    /// # Errors
+    ///
+    /// If an entry is not the name of a method.
+    pub fn allow_methods(
+        mut self,
+        methods: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, ConfigError> {
+        let methods = methods
+            .into_iter()
+            .map(|name| name.as_ref().to_ascii_uppercase());
+        Arc::make_mut(&mut self.0).methods = Some(join("allow_methods", methods)?);
+        Ok(self)
+    }
+
+    /// Grants these request headers alone. A JSON body needs `content-type` among them.
+    ///
+    /// # Errors
+    ///
+    /// If an entry is not the name of a header.
+    pub fn allow_headers(
+        mut self,
+        names: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, ConfigError> {
+        Arc::make_mut(&mut self.0).headers = Some(join("allow_headers", names)?);
+        Ok(self)
+    }
+
+    /// Lets scripts read these response headers.
+    ///
+    /// # Errors
+    ///
+    /// If an entry is not the name of a header.
+    pub fn expose_headers(
+        mut self,
+        names: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, ConfigError> {
+        Arc::make_mut(&mut self.0).exposed = Some(join("expose_headers", names)?);
+        Ok(self)
+    }
+
+    /// Lets browsers send cookies and other stored credentials.
+    ///
+    /// # Errors
+    ///
+    /// On [`Cors::any`], where it would let every site act as the signed-in user.
+    pub fn allow_credentials(mut self) -> Result<Self, ConfigError> {
+        if self.0.origins.is_any() {
+            let problem = "credentials from any origin would let every site act as your users: \
+                           list the origins with Cors::origins";
+            return Err(ConfigError(problem.into()));
+        }
+        Arc::make_mut(&mut self.0).credentials = true;
+        Ok(self)
+    }
+
+    /// Sets how long a browser may remember a preflight, in whole seconds.
+    pub fn max_age(mut self, max_age: Duration) -> Self {
+        Arc::make_mut(&mut self.0).max_age = max_age.as_secs().into();
+        self
+    }
+}
+
+/// Names of methods or headers, which share a syntax, as one header value.
+fn join(
+    option: &str,
+    names: impl IntoIterator<Item: AsRef<str>>,
+) -> Result<HeaderValue, ConfigError> {
+    let mut list = Vec::new();
+    for name in names {
+        let name = name.as_ref();
+        if name == "*" || HeaderName::try_from(name).is_err() {
+            return Err(ConfigError(format!(
+                "{option} cannot take {name:?}: give one name an entry, and no wildcard"
+            )));
+        }
+        list.push(name.to_owned());
+    }
+    HeaderValue::try_from(list.join(", "))
+        .map_err(|error| ConfigError(format!("{option}: {error}")))
+}
+
+impl Middleware for Cors {
+    async fn handle(&self, request: &mut Request) -> Result<Flow, Refusal> {
+        let headers = request.headers();
+        let origin = headers.get(ORIGIN);
+        if request.method() == Method::OPTIONS
+            && origin.is_some()
+            && headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD)
+        {
+            return self.0.preflight(headers).map(Flow::Respond);
+        }
+
+        let granted = self.0.origins.grant(origin);
+        let policy = Arc::clone(&self.0);
+        Ok(Flow::after(move |mut response| {
+            policy.mark(granted, response.headers_mut());
+            response
+        }))
+    }
+
+    /// Lists no refusal: only a preflight can be refused, and that is not an operation of the API.
+    fn describe(&self) -> Description {
+        Description::new("cors")
+    }
+}
+
+impl<S: HttpService> tower::Layer<S> for Cors {
+    type Service = OnionService;
+
+    fn layer(&self, inner: S) -> OnionService {
+        Onion::new().with(self.clone()).service(inner)
+    }
+}
