@@ -1,0 +1,40 @@
+use axum::Router;
+use axum::response::Html;
+use axum::routing::get;
+use onion_security_headers::SecurityHeaders;
+use testkit::{page_in_chromium, serve};
+
+const PAGE: &str = r#"<!doctype html><link rel="stylesheet" href="/style.css">
+<body><script>window.inline = "ran"</script><script type="module" src="/script.js"></script>"#;
+
+const SCRIPT: &str = r#"const stock = await (await fetch("/api")).text();
+const { color } = getComputedStyle(document.body);
+document.body.textContent = `${stock}, ${color}, inline ${window.inline ?? "blocked"}`;"#;
+
+#[tokio::test]
+#[ignore = "needs chromium"]
+async fn a_page_works_over_plain_http_under_every_preset() {
+    for (preset, inline) in [
+        (SecurityHeaders::new(), "blocked"),
+        (SecurityHeaders::strict(), "blocked"),
+        (SecurityHeaders::relaxed(), "ran"),
+    ] {
+        let app = Router::new()
+            .route("/", get(Html(PAGE)))
+            .route(
+                "/style.css",
+                get(([("content-type", "text/css")], "body { color: red }")),
+            )
+            .route(
+                "/script.js",
+                get(([("content-type", "text/javascript")], SCRIPT)),
+            )
+            .route("/api", get("12 left"))
+            .layer(preset);
+        let page = page_in_chromium(&format!("http://{}/", serve(app).await)).await;
+        assert!(
+            page.contains(&format!("12 left, rgb(255, 0, 0), inline {inline}")),
+            "{page}"
+        );
+    }
+}
