@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod entry;
+mod error;
+mod middleware;
+mod output;
+mod redaction;
+mod request_id;
+mod service;
+
+pub use error::ConfigError;
+pub use middleware::Logger;
