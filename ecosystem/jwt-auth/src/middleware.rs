@@ -1,0 +1,104 @@
+//! What happens to a request.
+
+use std::borrow::Cow;
+
+use onion::http::StatusCode;
+use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
+
+use crate::JwtAuth;
+use crate::claims::Admitted;
+use crate::options::Options;
+use crate::rejection::Rejection;
+use crate::source::{self, Source};
+
+impl Options {
+    fn sources(&self) -> &[Source] {
+        match self.sources.as_slice() {
+            [] => &source::DEFAULT,
+            chosen => chosen,
+        }
+    }
+
+    /// The scheme that challenges name.
+    fn scheme(&self) -> Cow<'static, str> {
+        let chosen = self.sources.iter().find_map(|source| match source {
+            Source::Authorization(scheme) => Some(scheme.clone()),
+            _ => None,
+        });
+        chosen.unwrap_or(Cow::Borrowed(source::BEARER))
+    }
+
+    fn admits_strangers(&self) -> bool {
+        self.optional && !self.rules.has_requirements()
+    }
+
+    /// The payload of `token`, if the request may pass.
+    async fn admit(&self, token: Option<&str>) -> Result<Option<Vec<u8>>, Rejection> {
+        match token {
+            Some(token) => {
+                let payload = self.keys.verify(token).await?;
+                self.rules.check(&payload)?;
+                Ok(Some(payload))
+            }
+            None if self.admits_strangers() => Ok(None),
+            None => Err(Rejection::Missing),
+        }
+    }
+}
+
+impl Middleware for JwtAuth {
+    async fn handle(&self, request: &mut Request) -> Result<Flow, Refusal> {
+        let options = &*self.0;
+        let token = options
+            .sources()
+            .iter()
+            .find_map(|source| source.read(request));
+        let outcome = options.admit(token.as_deref()).await;
+        let scheme = options.scheme();
+        let payload = outcome.map_err(|rejection| rejection.refusal(&scheme))?;
+        request
+            .extensions_mut()
+            .insert(Admitted { payload, scheme });
+        Ok(Flow::Continue)
+    }
+
+    fn describe(&self) -> Description {
+        let options = &*self.0;
+        let mut description = Description::new("jwt-auth");
+        for (source, number) in options.sources().iter().zip(1..) {
+            let name = match number {
+                1 => options.security_name.clone(),
+                _ => format!("{}{number}", options.security_name),
+            };
+            description =
+                description.security(source.describe(name).with_scopes(&options.rules.scopes));
+        }
+        description = if options.admits_strangers() {
+            description
+                .security_optional()
+                .refusal(StatusCode::UNAUTHORIZED, "The token is not valid")
+        } else {
+            description.refusal(
+                StatusCode::UNAUTHORIZED,
+                "The token is missing or not valid",
+            )
+        };
+        if options.rules.has_requirements() {
+            description =
+                description.refusal(StatusCode::FORBIDDEN, "The token does not allow this");
+        }
+        if options.keys.own().is_empty() {
+            let when = "The issuer's keys could not be fetched";
+            description = description.refusal(StatusCode::SERVICE_UNAVAILABLE, when);
+        }
+        description
+    }
+}
+
+impl<S: HttpService> tower::Layer<S> for JwtAuth {
+    type Service = OnionService;
+
+    fn layer(&self, inner: S) -> OnionService {
+        Onion::new().with(self.clone()).service(inner)
+    }
+}
