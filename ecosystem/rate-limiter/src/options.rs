@@ -1,0 +1,185 @@
+//! The options.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use ipnet::IpNet;
+use onion::Request;
+
+use crate::client::KeyBy;
+use crate::memory::Memory;
+use crate::quota::Quota;
+use crate::{ConfigError, peer};
+
+/// Middleware that gives each client a quota of requests.
+///
+/// Clones count together, so one limiter can guard several places. Setting an option makes a
+/// limiter with counts of its own, unless they are in Redis.
+#[derive(Clone)]
+#[must_use]
+pub struct RateLimiter(pub(crate) Arc<Shared>);
+
+pub(crate) struct Shared {
+    pub(crate) options: Options,
+    /// `None` if the quota admits nothing.
+    pub(crate) memory: Option<Memory>,
+}
+
+type Rule = dyn Fn(&Request) -> bool + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Options {
+    pub(crate) quota: Quota,
+    pub(crate) key_by: KeyBy,
+    pub(crate) proxies: Vec<IpNet>,
+    pub(crate) skip: Option<Arc<Rule>>,
+    pub(crate) sends_headers: bool,
+    max_clients: usize,
+    #[cfg(feature = "redis")]
+    pub(crate) redis: Option<crate::Redis>,
+}
+
+impl RateLimiter {
+    /// Lets each client make `count` requests at once, and regain them evenly over `period`.
+    ///
+    /// A count of zero admits nothing. A period of zero refills at once, and one of over a century
+    /// counts as a century.
+    pub fn new(count: u32, period: Duration) -> Self {
+        Self::with_options(Options {
+            quota: Quota::new(count, period),
+            key_by: KeyBy::Peer,
+            proxies: Vec::new(),
+            skip: None,
+            sends_headers: true,
+            max_clients: 100_000,
+            #[cfg(feature = "redis")]
+            redis: None,
+        })
+    }
+
+    /// Sets how many requests a client can make at once. The rate stays as it is.
+    ///
+    /// # Errors
+    ///
+    /// If `requests` or the count is zero, or refilling would take over a century.
+    pub fn burst(self, requests: u32) -> Result<Self, ConfigError> {
+        let quota = self.0.options.quota.with_burst(requests)?;
+        Ok(self.change(|options| options.quota = quota))
+    }
+
+    /// Believes `X-Forwarded-For` from these peers, each written like `10.0.0.7` or `10.0.0.0/8`.
+    ///
+    /// The header is read from the right, up to the first address that is not trusted. If an entry
+    /// on the way is no address, the request is counted for the proxy that wrote it.
+    ///
+    /// # Errors
+    ///
+    /// If an entry has neither form, or covers every address.
+    pub fn trusted_proxies(
+        self,
+        networks: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, ConfigError> {
+        let parsed = networks
+            .into_iter()
+            .map(|text| peer::parse_network(text.as_ref()));
+        let proxies = parsed.collect::<Result<Vec<_>, _>>()?;
+        Ok(self.change(|options| options.proxies.extend(proxies)))
+    }
+
+    /// Tells clients apart by this header, and by address where it is missing or empty.
+    ///
+    /// A client can send any value, so choose a header that a proxy sets or that middleware further
+    /// out has checked.
+    ///
+    /// # Errors
+    ///
+    /// If `name` is not the name of a header, or is `x-forwarded-for`.
+    pub fn key_by_header(self, name: impl AsRef<str>) -> Result<Self, ConfigError> {
+        let name = name.as_ref();
+        if name.eq_ignore_ascii_case("x-forwarded-for") {
+            let problem = "a client can write anything into x-forwarded-for: use trusted_proxies";
+            return Err(ConfigError(problem.into()));
+        }
+        let name = name.parse().map_err(|_| {
+            ConfigError(format!(
+                "{name:?} is not a header name: write one like x-api-key"
+            ))
+        })?;
+        Ok(self.change(|options| options.key_by = KeyBy::Header(name)))
+    }
+
+    /// Tells clients apart by what `key` returns, and by address where that is `None` or empty.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// use onion::Onion;
+    /// use onion_jwt_auth::{Claims, JwtAuth};
+    /// use onion_rate_limiter::RateLimiter;
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct User {
+    ///     sub: String,
+    /// }
+    ///
+    /// let per_user = RateLimiter::new(100, Duration::from_secs(60))
+    ///     .key_by(|request| Claims::<User>::of(request).map(|user| user.sub));
+    /// # let auth = JwtAuth::hs256([7; 32]).unwrap();
+    /// let onion = Onion::new().with(auth).with(per_user);
+    /// ```
+    pub fn key_by(self, key: impl Fn(&Request) -> Option<String> + Send + Sync + 'static) -> Self {
+        self.change(|options| options.key_by = KeyBy::Function(Arc::new(key)))
+    }
+
+    /// Neither counts nor refuses the requests that `rule` returns true for.
+    pub fn skip(self, rule: impl Fn(&Request) -> bool + Send + Sync + 'static) -> Self {
+        self.change(|options| options.skip = Some(Arc::new(rule)))
+    }
+
+    /// Sends no `RateLimit-` headers. A 429 keeps its `Retry-After`.
+    pub fn without_headers(self) -> Self {
+        self.change(|options| options.sends_headers = false)
+    }
+
+    /// Sets how many clients are remembered in memory, at up to 40 bytes each.
+    ///
+    /// # Errors
+    ///
+    /// If `clients` is zero.
+    pub fn max_clients(self, clients: usize) -> Result<Self, ConfigError> {
+        if clients == 0 {
+            let problem = "with room for no client nothing can be counted: allow some thousands";
+            return Err(ConfigError(problem.into()));
+        }
+        Ok(self.change(|options| options.max_clients = clients))
+    }
+
+    /// Counts in Redis, so that many servers share one quota. Needs the feature `redis`.
+    #[cfg(feature = "redis")]
+    pub fn redis(self, redis: crate::Redis) -> Self {
+        self.change(|options| options.redis = Some(redis))
+    }
+
+    fn change(self, change: impl FnOnce(&mut Options)) -> Self {
+        let mut options = self.0.options.clone();
+        change(&mut options);
+        Self::with_options(options)
+    }
+
+    fn with_options(options: Options) -> Self {
+        let memory = Memory::new(options.quota, options.max_clients);
+        Self(Arc::new(Shared { options, memory }))
+    }
+}
+
+impl fmt::Debug for RateLimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let options = &self.0.options;
+        f.debug_struct("RateLimiter")
+            .field("quota", &options.quota)
+            .field("key_by", &options.key_by)
+            .field("proxies", &options.proxies)
+            .finish_non_exhaustive()
+    }
+}
