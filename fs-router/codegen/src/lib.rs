@@ -18,6 +18,7 @@ pub mod __private {
     pub use crate::method::Method;
     pub use crate::mistake::Mistake;
     pub use crate::operations::{Guard, Operation};
+    pub use crate::scan::is_hidden;
     pub use crate::segment::Segment;
     pub use crate::tree::{Kind, Tree};
 }

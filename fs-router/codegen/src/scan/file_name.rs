@@ -6,7 +6,7 @@ use crate::method::Method;
 use crate::tree::SourceName;
 
 /// Dotfiles, and what editors and operating systems leave lying about.
-pub(super) fn is_hidden(name: &str) -> bool {
+pub fn is_hidden(name: &str) -> bool {
     let lower = name.to_lowercase();
     let litter_ending = [
         "~", ".swp", ".swo", ".bak", ".orig", ".rej", ".tmp", ".rs.bk",

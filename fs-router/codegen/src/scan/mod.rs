@@ -7,6 +7,7 @@ mod signatures;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub use self::file_name::is_hidden;
 use crate::mistake::Mistake;
 use crate::segment::Segment;
 use crate::tree::{FileRole, Folder, Kind, ServedFile, Source};
