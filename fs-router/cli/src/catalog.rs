@@ -1,0 +1,102 @@
+//! The middleware that `list` shows and `add` adds.
+
+use crate::error::{Error, Result, closest};
+use crate::source::Crate;
+
+pub struct Middleware {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// An expression for `Onion::with`. It needs no import, and may use `?` on any error.
+    pub usage: &'static str,
+    /// What to know before running that expression.
+    pub advice: Option<&'static str>,
+}
+
+/// In the order in which they work together, outermost first.
+pub static CATALOG: [Middleware; 10] = [
+    Middleware {
+        name: "logger",
+        summary: "Logs a line for each request, with secrets redacted",
+        usage: "onion_logger::Logger::new()",
+        advice: None,
+    },
+    Middleware {
+        name: "cors",
+        summary: "Lets pages on other origins call the API",
+        usage: "onion_cors::Cors::any()",
+        advice: None,
+    },
+    Middleware {
+        name: "security-headers",
+        summary: "Sets Content-Security-Policy, HSTS and other browser protections",
+        usage: "onion_security_headers::SecurityHeaders::new()",
+        advice: None,
+    },
+    Middleware {
+        name: "compression",
+        summary: "Compresses responses with Zstandard, Brotli, gzip or deflate",
+        usage: "onion_compression::Compression::new()",
+        advice: None,
+    },
+    Middleware {
+        name: "rate-limiter",
+        summary: "Gives each client a quota of requests",
+        usage: "onion_rate_limiter::RateLimiter::new(100, std::time::Duration::from_secs(60))",
+        advice: None,
+    },
+    Middleware {
+        name: "timeout",
+        summary: "Cancels a handler that runs past a deadline",
+        usage: "onion_timeout::Timeout::new(std::time::Duration::from_secs(30))",
+        advice: None,
+    },
+    Middleware {
+        name: "body-size-limiter",
+        summary: "Refuses request bodies over a size",
+        usage: "onion_body_size_limiter::BodySizeLimiter::new(1024 * 1024)",
+        advice: None,
+    },
+    Middleware {
+        name: "api-key-auth",
+        summary: "Requires an API key",
+        usage: r#"onion_api_key_auth::ApiKeyAuth::new([std::env::var("API_KEY").or(Err("API_KEY is not set"))?])"#,
+        advice: Some("set API_KEY, in .env for `fs-router serve`"),
+    },
+    Middleware {
+        name: "jwt-auth",
+        summary: "Requires a signed JSON Web Token",
+        usage: r#"onion_jwt_auth::JwtAuth::hs256(std::env::var("JWT_SECRET").or(Err("JWT_SECRET is not set"))?)?"#,
+        advice: Some("set JWT_SECRET to 32 random bytes or more, in .env for `fs-router serve`"),
+    },
+    Middleware {
+        name: "cache",
+        summary: "Sets Cache-Control and ETags, and answers with 304",
+        usage: "onion_cache::Cache::new()",
+        advice: None,
+    },
+];
+
+impl Middleware {
+    /// Takes the short name, the package's and the library's.
+    pub fn named(typed: &str) -> Result<&'static Self> {
+        let name = typed.to_lowercase().replace('_', "-");
+        let name = name
+            .trim_start_matches("tower-")
+            .trim_start_matches("onion-");
+        let found = CATALOG.iter().find(|middleware| middleware.name == name);
+        found.ok_or_else(|| {
+            let fix = match closest(name, CATALOG.iter().map(|middleware| middleware.name)) {
+                Some(meant) => format!("did you mean {meant}?"),
+                None => "`fs-router list` shows them all".to_owned(),
+            };
+            Error::new(format!("there is no middleware named {typed}")).fix(fix)
+        })
+    }
+
+    pub fn as_crate(&self) -> Crate {
+        Crate {
+            package: format!("tower-onion-{}", self.name),
+            folder: format!("ecosystem/{}", self.name),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! `fs-router add`
+
+mod manifest;
+
+use self::manifest::Manifest;
+use crate::catalog::{CATALOG, Middleware};
+use crate::error::Result;
+use crate::project::{self, PackageChoice};
+use crate::source::{Source, SourceChoice};
+use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Without --git or --path, the crates come from where the app's tower-fs-router does.
+
+Example:
+  fs-router add cors logger")]
+pub struct Add {
+    /// Middleware, as `fs-router list` names it
+    #[arg(required = true, value_name = "NAME", value_delimiter = ',')]
+    names: Vec<String>,
+    #[command(flatten)]
+    package: PackageChoice,
+    #[command(flatten)]
+    source: SourceChoice,
+}
+
+impl Add {
+    pub fn run(self) -> Result {
+        let names = self.names.iter().filter(|name| !name.is_empty());
+        let names = names.map(|name| Ok(Middleware::named(name)?.name));
+        let names = names.collect::<Result<Vec<_>>>()?;
+        let wanted: Vec<_> = CATALOG
+            .iter()
+            .filter(|each| names.contains(&each.name))
+            .collect();
+
+        let app = self.package.app()?;
+        let (present, missing): (Vec<_>, Vec<_>) = (wanted.iter().map(|each| each.as_crate()))
+            .partition(|each| project::depends_on(&app.package, &each.package));
+        if !missing.is_empty() {
+            let mut manifest = Manifest::read(&app)?;
+            let chosen = self.source.source()?;
+            let may_inherit = chosen.is_none();
+            // Crates from two sources bring two copies of `onion`, whose types do not mix.
+            let source = chosen.or_else(|| manifest.router_source());
+            let source = source.map_or_else(Source::installed, Ok)?;
+            for each in &missing {
+                let inherited = manifest.inherited(&each.package).filter(|_| may_inherit);
+                manifest.add(
+                    &each.package,
+                    inherited.unwrap_or_else(|| source.dependency(each)),
+                )?;
+            }
+            manifest.write()?;
+        }
+
+        for each in &present {
+            terminal::status("Present", &each.package);
+        }
+        for each in &missing {
+            terminal::status("Added", &each.package);
+        }
+        print_usage(&wanted)
+    }
+}
+
+fn print_usage(wanted: &[&Middleware]) -> Result {
+    terminal::note("\nPaste this into the router's builder, before `.build()`:\n");
+    terminal::print(".middleware(\n    Onion::new()")?;
+    for middleware in wanted {
+        terminal::print(format_args!("        .with({})", middleware.usage))?;
+    }
+    terminal::print(")")?;
+    for middleware in wanted {
+        if let Some(advice) = middleware.advice {
+            terminal::note(format_args!("\n{}: {advice}", middleware.name));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,148 @@
+//! `fs-router new`
+
+mod route;
+mod source;
+
+use std::path::Path;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fs_router_codegen::__private::{Kind, Method, Segment};
+
+use crate::error::{Error, Result};
+use crate::file::{self, NewFiles};
+use crate::project::{App, Mount, PackageChoice};
+use crate::{rustfmt, terminal};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fs-router new users --methods get,post
+  fs-router new users/:id --methods get,delete
+  fs-router new 'files/[...path]'
+  fs-router new '(admin)' --middleware")]
+pub struct New {
+    /// The route below the prefix, as users/[id], users/:id or /users/{id}
+    route: String,
+    /// The handlers to write [default: get]; with --middleware, the methods to guard [default: all]
+    #[arg(short, long, value_delimiter = ',', ignore_case = true, value_parser = method_parser())]
+    methods: Vec<Method>,
+    /// Write middleware for the folder, and no handler
+    #[arg(long)]
+    middleware: bool,
+    /// The tree to write into, such as src/api [default: the app's routes]
+    #[arg(long)]
+    folder: Option<String>,
+    #[command(flatten)]
+    package: PackageChoice,
+}
+
+fn method_parser() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.map(Method::name))
+        .try_map(|name| Method::parse(&name.to_lowercase()).ok_or("no such method"))
+}
+
+impl New {
+    pub fn run(mut self) -> Result {
+        self.methods.sort();
+        self.methods.dedup();
+        let app = self.package.app()?;
+        let mount = self.mount(&app)?;
+        let segments = route::parse(&self.route, &mount)?;
+        let mut folder = app.root().join(&mount.folder);
+        folder.extend(segments.iter().map(Segment::to_string));
+
+        let files = if self.middleware {
+            self.middleware_files()?
+        } else {
+            self.route_files(&folder, &segments)?
+        };
+        let before = mount.tree(app.root());
+        let mut new = NewFiles::default();
+        for (name, text) in files {
+            let path = folder.join(name);
+            if path.exists() {
+                return Err(Error::new(format!("{} exists already", file::shown(&path)))
+                    .fix("edit that file"));
+            }
+            new.write(&path, &text)?;
+        }
+        // The scanner knows every way in which a file can clash with the rest of its tree.
+        let after = mount.tree(app.root());
+        if let Some(mistake) = after
+            .mistakes()
+            .iter()
+            .find(|each| !before.mistakes().contains(each))
+        {
+            return Err(Error::new(format!(
+                "nothing was written, because it would break the tree:\n  {mistake}"
+            )));
+        }
+
+        let written = new.keep();
+        rustfmt::tidy(app.root(), app.package.edition.as_str(), &written);
+        for path in &written {
+            terminal::status("Created", file::shown(path));
+        }
+        let prefix: String = mount
+            .prefix_segments()
+            .map(|name| format!("/{name}"))
+            .collect();
+        for operation in after.operations() {
+            if written.contains(&app.root().join(&operation.file)) {
+                let url = match operation.url().as_str() {
+                    "/" if !prefix.is_empty() => prefix.clone(),
+                    below => format!("{prefix}{below}"),
+                };
+                terminal::status(&operation.method.upper(), url);
+            }
+        }
+        Ok(())
+    }
+
+    fn mount(&self, app: &App) -> Result<Mount> {
+        let mut mounts = app.required_mounts()?;
+        let folders: Vec<_> = mounts.iter().map(|mount| mount.folder.as_str()).collect();
+        let fix = format!("choose one with --folder: {}", folders.join(", "));
+        let is_within = |mount: &Mount| Path::new(&self.route).starts_with(&mount.folder);
+        if let Some(folder) = &self.folder {
+            mounts.retain(|mount| Path::new(&mount.folder) == Path::new(folder));
+        } else if mounts.iter().any(is_within) {
+            mounts.retain(is_within);
+        } else if mounts.iter().any(|mount| mount.kind == Kind::Routes) {
+            mounts.retain(|mount| mount.kind == Kind::Routes);
+        }
+        match (mounts.pop(), mounts.is_empty()) {
+            (Some(only), true) => Ok(only),
+            (Some(_), false) => Err(Error::new("the app has several trees").fix(fix)),
+            (None, _) => Err(Error::new("the app has no tree in that folder").fix(fix)),
+        }
+    }
+
+    /// One `route.rs`, or beside an existing one a file for each method.
+    fn route_files(&self, folder: &Path, segments: &[Segment]) -> Result<Vec<(String, String)>> {
+        let methods = if self.methods.is_empty() {
+            &[Method::Get]
+        } else {
+            self.methods.as_slice()
+        };
+        if !folder.join("route.rs").exists() {
+            return Ok(vec![("route.rs".into(), source::route(segments, methods)?)]);
+        }
+        let file = |&method: &Method| {
+            Ok((
+                format!("route.{}.rs", method.name()),
+                source::route(segments, &[method])?,
+            ))
+        };
+        methods.iter().map(file).collect()
+    }
+
+    fn middleware_files(&self) -> Result<Vec<(String, String)>> {
+        let text = source::middleware()?;
+        if self.methods.is_empty() || self.methods.contains(&Method::Any) {
+            return Ok(vec![("middleware.rs".into(), text)]);
+        }
+        let file = |method: &Method| (format!("middleware.{}.rs", method.name()), text.clone());
+        Ok(self.methods.iter().map(file).collect())
+    }
+}
