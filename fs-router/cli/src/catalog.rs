@@ -89,7 +89,7 @@ impl Middleware {
                 Some(meant) => format!("did you mean {meant}?"),
                 None => "`fs-router list` shows them all".to_owned(),
             };
-            Error::new(format!("there is no middleware named {typed}")).fix(fix)
+            Error::new(format!("there is no middleware named {typed:?}")).fix(fix)
         })
     }
 

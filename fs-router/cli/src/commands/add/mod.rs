@@ -27,8 +27,10 @@ pub struct Add {
 
 impl Add {
     pub fn run(self) -> Result {
-        let names = self.names.iter().filter(|name| !name.is_empty());
-        let names = names.map(|name| Ok(Middleware::named(name)?.name));
+        let names = self
+            .names
+            .iter()
+            .map(|name| Ok(Middleware::named(name)?.name));
         let names = names.collect::<Result<Vec<_>>>()?;
         let wanted: Vec<_> = CATALOG
             .iter()

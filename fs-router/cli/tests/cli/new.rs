@@ -1,0 +1,112 @@
+use crate::sandbox::{Sandbox, assert_has};
+
+#[test]
+fn every_spelling_of_a_route_gives_its_folder() {
+    let app = Sandbox::app();
+    for (typed, folder) in [
+        ("a/[id]", "a/[id]"),
+        ("b/:id", "b/[id]"),
+        ("/c/{id}/", "c/[id]"),
+        ("/api/d", "d"),
+        ("api/e", "api/e"),
+        ("src/api/f/route.rs", "f"),
+        (r"g\[id]", "g/[id]"),
+        ("h/{*path}", "h/[...path]"),
+        ("i/*", "i/[...]"),
+        ("(admin)/menü", "(admin)/menü"),
+        ("/", "."),
+    ] {
+        app.with("RUSTFMT", "missing")
+            .at("src/pages")
+            .run(&["new", typed])
+            .success();
+        assert!(app.has(&format!("src/api/{folder}/route.rs")), "{typed}");
+    }
+    app.run(&["routes"]).success();
+    app.run(&["fmt", "--check"]).success();
+}
+
+#[test]
+fn parameters_become_fields_whatever_their_names() {
+    let app = Sandbox::app();
+    let route = ":id/:userId/:user-id/:type/[...rest]";
+    let created = app
+        .run(&["new", route, "-m", "PUT,get", "-m", "get"])
+        .success();
+    assert_has(
+        &created.stderr,
+        "PUT /api/[id]/[userId]/[user-id]/[type]/[...rest]",
+    );
+    insta::assert_snapshot!(app.read("src/api/[id]/[userId]/[user-id]/[type]/[...rest]/route.rs"));
+}
+
+#[test]
+fn more_methods_get_files_of_their_own() {
+    let app = Sandbox::app();
+    let before = app.read("src/api/hello/route.rs");
+    app.run(&["new", "hello", "--methods", "post,delete"])
+        .success();
+    assert_has(
+        &app.read("src/api/hello/route.post.rs"),
+        "pub async fn post(",
+    );
+    assert_has(
+        &app.read("src/api/hello/route.delete.rs"),
+        "pub async fn delete(",
+    );
+    assert_eq!(app.read("src/api/hello/route.rs"), before);
+}
+
+#[test]
+fn middleware_is_written_once_for_a_folder_or_a_method() {
+    let app = Sandbox::app();
+    app.run(&["new", "/", "--middleware"]).success();
+    app.run(&["new", "hello", "--middleware", "-m", "get"])
+        .success();
+    app.run(&["new", "/", "--middleware", "--folder", "src/pages"])
+        .success();
+    let table = app.run(&["routes"]).success().stdout;
+    assert_has(
+        &table,
+        "src/api/middleware.rs → src/api/hello/middleware.get.rs",
+    );
+    assert_has(&table, "src/pages/middleware.rs");
+
+    app.write("src/api/middleware.rs", "mine");
+    app.run(&["new", "/", "--middleware"])
+        .failure("exists already");
+    assert_eq!(app.read("src/api/middleware.rs"), "mine");
+}
+
+#[test]
+fn a_route_that_cannot_work_leaves_nothing_behind() {
+    let app = Sandbox::app();
+    app.run(&["new", "users/:id"]).success();
+    let files = || {
+        Vec::from_iter(
+            walkdir::WalkDir::new(&app.folder)
+                .sort_by_file_name()
+                .into_iter()
+                .map(|entry| entry.unwrap().into_path()),
+        )
+    };
+    let before = files();
+    for (arguments, words) in [
+        ("hello -m put,get", "GET /hello is also answered by"),
+        ("users/:name", "give the parameters the same names"),
+        ("a/:id/b/:id", "already taken"),
+        ("a/*/b", "no request can reach this"),
+        ("../outside", "cannot be a route's folder"),
+        ("a/_private", "a name that is routed"),
+        ("a/[id", "rename it to [id]"),
+        ("search?q=1", "the path alone"),
+        ("a -m gte", "possible values: get"),
+        ("a --folder src/other", "--folder: src/api, src/pages"),
+    ] {
+        app.run(&Vec::from_iter(
+            ["new"].into_iter().chain(arguments.split(' ')),
+        ))
+        .failure(words);
+        assert_eq!(files(), before, "{arguments}");
+    }
+}
