@@ -1,15 +1,27 @@
 //! The middleware that `list` shows and `add` adds.
 
+use serde::Serialize;
+
 use crate::error::{Error, Result, closest};
 use crate::source::Crate;
 
+#[derive(Serialize)]
 pub struct Middleware {
     pub name: &'static str,
     pub summary: &'static str,
     /// An expression for `Onion::with`. It needs no import, and may use `?` on any error.
     pub usage: &'static str,
-    /// What to know before running that expression.
-    pub advice: Option<&'static str>,
+    /// What `usage` reads from the environment. Middleware with a secret guards one folder, so
+    /// that the pages and the docs stay open.
+    pub secret: Option<Secret>,
+}
+
+#[derive(Serialize)]
+pub struct Secret {
+    pub variable: &'static str,
+    /// Its name in [`Middleware::usage`].
+    pub binding: &'static str,
+    pub value: &'static str,
 }
 
 /// In the order in which they work together, outermost first.
@@ -18,61 +30,69 @@ pub static CATALOG: [Middleware; 10] = [
         name: "logger",
         summary: "Logs a line for each request, with secrets redacted",
         usage: "onion_logger::Logger::new()",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "cors",
         summary: "Lets pages on other origins call the API",
         usage: "onion_cors::Cors::any()",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "security-headers",
         summary: "Sets Content-Security-Policy, HSTS and other browser protections",
         usage: "onion_security_headers::SecurityHeaders::new()",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "compression",
         summary: "Compresses responses with Zstandard, Brotli, gzip or deflate",
         usage: "onion_compression::Compression::new()",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "rate-limiter",
         summary: "Gives each client a quota of requests",
         usage: "onion_rate_limiter::RateLimiter::new(100, std::time::Duration::from_secs(60))",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "timeout",
         summary: "Cancels a handler that runs past a deadline",
         usage: "onion_timeout::Timeout::new(std::time::Duration::from_secs(30))",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "body-size-limiter",
         summary: "Refuses request bodies over a size",
         usage: "onion_body_size_limiter::BodySizeLimiter::new(1024 * 1024)",
-        advice: None,
+        secret: None,
     },
     Middleware {
         name: "api-key-auth",
         summary: "Requires an API key",
-        usage: r#"onion_api_key_auth::ApiKeyAuth::new([std::env::var("API_KEY").or(Err("API_KEY is not set"))?])"#,
-        advice: Some("set API_KEY, in .env for `fs-router serve`"),
+        usage: "onion_api_key_auth::ApiKeyAuth::new([key])",
+        secret: Some(Secret {
+            variable: "API_KEY",
+            binding: "key",
+            value: "the key that clients send in x-api-key",
+        }),
     },
     Middleware {
         name: "jwt-auth",
         summary: "Requires a signed JSON Web Token",
-        usage: r#"onion_jwt_auth::JwtAuth::hs256(std::env::var("JWT_SECRET").or(Err("JWT_SECRET is not set"))?)?"#,
-        advice: Some("set JWT_SECRET to 32 random bytes or more, in .env for `fs-router serve`"),
+        usage: "onion_jwt_auth::JwtAuth::hs256(secret)?",
+        secret: Some(Secret {
+            variable: "JWT_SECRET",
+            binding: "secret",
+            value: "32 random bytes or more",
+        }),
     },
     Middleware {
         name: "cache",
         summary: "Sets Cache-Control and ETags, and answers with 304",
         usage: "onion_cache::Cache::new()",
-        advice: None,
+        secret: None,
     },
 ];
 

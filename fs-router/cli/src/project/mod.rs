@@ -1,5 +1,6 @@
 //! The workspace around the current folder, and the app in it that a command is about.
 
+mod finder;
 mod mounts;
 
 use std::env;
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Metadata, MetadataCommand, Package};
 
-pub use self::mounts::{Mount, Scope, normal_prefix};
+pub use self::mounts::{Mount, Scope, mounts};
 use crate::error::{Context, Error, Result};
 
 pub const ROUTER: &str = "tower-fs-router";
@@ -106,8 +107,6 @@ impl App {
         Ok(mounts)
     }
 }
-
-pub use self::mounts::find as mounts;
 
 pub fn root(package: &Package) -> &Path {
     let manifest = package.manifest_path.as_std_path();

@@ -1,1 +1,251 @@
-//! x
+//! From `cargo install` to an executable that runs with no source, on the real crates.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use rustix::process::Signal;
+use serde_json::Value;
+
+use crate::running::Running;
+use crate::sandbox::{Sandbox, assert_has};
+
+const SECRETS: [(&str, &str); 2] = [
+    ("API_KEY", "the key"),
+    ("JWT_SECRET", "a secret of thirty-two bytes or more"),
+];
+
+/// Signed with `JWT_SECRET`, and good until 2100.
+const BEARER: &str = "authorization: Bearer \
+    eyJhbGciOiJIUzI1NiJ9.eyJleHAiOjQxMDI0NDQ4MDB9.X1qBslLP2yWR-rOkzSG8qgSCaFCaPlaafdZH_nuc9P0";
+
+#[test]
+#[ignore = "installs the command and builds an app, which takes minutes"]
+fn from_nothing_to_an_executable() {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("journey");
+    let mut home = Sandbox::empty()
+        .with("CARGO_TARGET_DIR", target.to_str().unwrap())
+        // What is in the executable is under test, and not its speed.
+        .with("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
+        .with("CARGO_PROFILE_DEV_DEBUG", "false");
+    let url = commit_the_checkout(&home.at("the source"));
+    let install = [
+        "install",
+        "--debug",
+        "--locked",
+        "--root",
+        "tools",
+        "--git",
+        &url,
+        "tower-fs-router-cli",
+    ];
+    home.run_other(env!("CARGO"), &install).success();
+    home.program = home.folder.join("tools/bin/fs-router");
+
+    home.run(&["create", "shop"]).success();
+    let app = home.at("shop");
+    assert_has(&app.read("Cargo.toml"), &format!("git = \"{url}\""));
+    add_all_middleware(&app);
+    write_every_shape_of_route(&app);
+    serve_and_edit(&app);
+    document(&app);
+    is_clean(
+        &SECRETS
+            .iter()
+            .fold(app.clone(), |app, (name, value)| app.with(name, value)),
+    );
+    other_kinds_of_app_are_clean(&home);
+
+    app.run(&["build:executable"]).success();
+    fs::rename(app.folder.join(".build/shop"), home.folder.join("shipped")).unwrap();
+    fs::remove_dir_all(&app.folder).unwrap();
+    fs::remove_dir_all(home.folder.join("the source")).unwrap();
+    let mut shipped = home
+        .with("PORT", "0")
+        .command(home.folder.join("shipped"), &[]);
+    shipped.envs(SECRETS);
+    answers_everything(shipped);
+}
+
+/// A repository of the checkout as it is on disk, and its URL.
+fn commit_the_checkout(copy: &Sandbox) -> String {
+    let checkout = Sandbox::empty().at(env!("CARGO_MANIFEST_DIR")).at("../..");
+    let list = [
+        "ls-files",
+        "-z",
+        "--cached",
+        "--others",
+        "--exclude-standard",
+    ];
+    for file in checkout
+        .run_other("git", &list)
+        .success()
+        .stdout
+        .split('\0')
+    {
+        if let Ok(content) = fs::read(checkout.folder.join(file)) {
+            copy.write(file, content);
+        }
+    }
+    let as_tester = ["-c", "user.name=Test", "-c", "user.email=test@example.com"];
+    for command in [
+        "init",
+        "add --all",
+        "commit --no-gpg-sign --no-verify --message=Test",
+    ] {
+        let arguments = Vec::from_iter(as_tester.into_iter().chain(command.split(' ')));
+        copy.run_other("git", &arguments).success();
+    }
+    format!("file://{}", copy.folder.display()).replace(' ', "%20")
+}
+
+fn add_all_middleware(app: &Sandbox) {
+    let listed = app.run(&["list"]).success().stdout;
+    let names = listed
+        .lines()
+        .filter_map(|line| line.split_whitespace().next());
+    let printed = app
+        .run(&Vec::from_iter(["add"].into_iter().chain(names)))
+        .success()
+        .stdout;
+    assert_eq!(printed.matches(".with(").count(), 10);
+
+    let (for_builder, guard) = printed.split_at(printed.find("// Save this").unwrap());
+    app.edit(
+        "src/main.rs",
+        ".build()?",
+        &format!("{for_builder}.build()?"),
+    );
+    app.run(&["new", "(staff)/orders"]).success();
+    app.write("src/api/(staff)/middleware.rs", guard);
+    app.write(
+        ".env",
+        SECRETS
+            .map(|(name, value)| format!("{name}='{value}'\n"))
+            .concat(),
+    );
+    app.run(&["fmt"]).success();
+}
+
+fn write_every_shape_of_route(app: &Sandbox) {
+    for arguments in [
+        "users/me --methods post",
+        "users/:id --methods get,put",
+        "users/:id --methods delete",
+        "users/[...rest] --methods any",
+        "files/*",
+        "odd/:userId/:type/:1st/*",
+        "users --middleware",
+    ] {
+        app.run(&Vec::from_iter(
+            ["new"].into_iter().chain(arguments.split(' ')),
+        ))
+        .success();
+    }
+}
+
+fn serve_and_edit(app: &Sandbox) {
+    let mut server = Running::start(app.command(&app.program, &["serve", "--port", "0"]));
+    server.wait_for_server();
+    assert_has(&server.get("/api/hello"), "Hello, world!");
+    assert_has(&server.get("/api/teas/7"), "404 Not Found");
+    routes_agrees_with(&server, app);
+
+    app.run(&["new", "teas/:id"]).success();
+    server.wait_for_server();
+    assert_has(&server.get("/api/teas/7"), r#"{"id":"7"}"#);
+
+    let route = "src/api/hello/route.rs";
+    app.edit(route, "{name}!", "{nobody}!");
+    server.wait_for("cannot find value `nobody`");
+    server.wait_for("the last good server keeps running");
+    assert_has(&server.get("/api/hello"), "Hello, world!");
+    app.edit(route, "{nobody}!", "dear {name}!");
+    server.wait_for_server();
+    assert_has(&server.get("/api/hello"), "Hello, dear world!");
+    assert!(server.stop(Signal::INT).success());
+    app.edit(route, "dear {name}!", "{name}!");
+}
+
+fn document(app: &Sandbox) {
+    let document: Value = serde_json::from_str(&app.run(&["openapi"]).success().stdout).unwrap();
+    assert_eq!(document["info"]["title"], "shop");
+    assert!(
+        document["paths"]["/api/users/{id}"]["put"].is_object(),
+        "{document:#}"
+    );
+}
+
+fn is_clean(app: &Sandbox) {
+    app.run(&["fmt", "--check"]).success();
+    let clippy = ["clippy", "--all-targets", "--", "-D", "warnings"];
+    app.run_other(env!("CARGO"), &clippy).success();
+    let tested = app.run_other(env!("CARGO"), &["test"]).success();
+    assert!(!tested.stdout.contains("running 0 tests"));
+}
+
+fn other_kinds_of_app_are_clean(home: &Sandbox) {
+    for (name, flags) in [
+        ("routes-alone", ["--no-pages", "--debug", "--api-prefix=/"]),
+        (
+            "pages-alone",
+            ["--no-api", "--pages-folder=my site", "--pages-prefix=/site"],
+        ),
+    ] {
+        home.run(&[&["create", name][..], &flags].concat())
+            .success();
+        is_clean(&home.at(name));
+    }
+}
+
+/// `routes` has a matcher of its own, because it works without compiling.
+fn routes_agrees_with(server: &Running, app: &Sandbox) {
+    for path in [
+        "users/me",
+        "users/7/",
+        "users",
+        "users/me/x%2Fy",
+        "users//",
+        "files",
+        "odd/a/b",
+        "files/%FF",
+        "files/%2e",
+    ] {
+        for method in ["GET", "HEAD", "POST", "OPTIONS"] {
+            let url = format!("/api/{path}");
+            let told = app.run(&["routes", method, &url]);
+            let status = told
+                .stderr
+                .strip_prefix("error: ")
+                .map_or("2", |rest| &rest[..3]);
+            let response = server.request(method, &url, &[]);
+            assert!(
+                response.starts_with(&format!("HTTP/1.1 {status}")),
+                "{method} {url}: {status}\n{response}"
+            );
+        }
+    }
+}
+
+fn answers_everything(shipped: Command) {
+    let mut server = Running::start(shipped);
+    server.wait_for_server();
+    assert_has(&server.get("/"), "<h1>shop</h1>");
+    assert_has(&server.get("/docs"), "swagger");
+    assert_has(&server.get("/api/teas/7"), r#"{"id":"7"}"#);
+    let hello = server.get("/api/hello?name=Ada");
+    for part in [
+        "Hello, Ada!",
+        "etag:",
+        "ratelimit-limit:",
+        "content-security-policy:",
+        "x-request-id:",
+    ] {
+        assert_has(&hello, part);
+    }
+
+    let orders = |headers| server.request("GET", "/api/orders", headers);
+    assert_has(&orders(&[BEARER]), "401 Unauthorized");
+    assert_has(&orders(&["x-api-key: the key"]), "401 Unauthorized");
+    assert_has(&orders(&["x-api-key: the key", BEARER]), "200 OK");
+}

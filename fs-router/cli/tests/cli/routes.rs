@@ -123,6 +123,14 @@ fn a_request_that_no_handler_answers_fails_with_its_status() {
 }
 
 #[test]
+fn a_miss_under_the_prefix_never_falls_to_a_page() {
+    let app = Sandbox::app();
+    app.write("src/pages/[...]/index.html", "");
+    assert_eq!(answer(&app, "GET", "/nothing")["url"], "/[...]");
+    app.run(&["routes", "/api/nothing"]).failure("404");
+}
+
+#[test]
 fn a_broken_tree_fails_with_all_its_mistakes() {
     let app = Sandbox::app();
     app.write("src/api/a/route.rs", "pub async fn GET() {}");

@@ -2,11 +2,14 @@
 
 mod manifest;
 
+use serde_json::json;
+
 use self::manifest::Manifest;
 use crate::catalog::{CATALOG, Middleware};
 use crate::error::Result;
 use crate::project::{self, PackageChoice};
 use crate::source::{Source, SourceChoice};
+use crate::template::template;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -68,16 +71,22 @@ impl Add {
 }
 
 fn print_usage(wanted: &[&Middleware]) -> Result {
-    terminal::note("\nPaste this into the router's builder, before `.build()`:\n");
-    terminal::print(".middleware(\n    Onion::new()")?;
-    for middleware in wanted {
-        terminal::print(format_args!("        .with({})", middleware.usage))?;
-    }
-    terminal::print(")")?;
-    for middleware in wanted {
-        if let Some(advice) = middleware.advice {
-            terminal::note(format_args!("\n{}: {advice}", middleware.name));
+    let (guards, others): (Vec<&Middleware>, _) =
+        wanted.iter().partition(|each| each.secret.is_some());
+    for (template, middleware) in [
+        (template!("add/builder.rs"), others),
+        (template!("add/guard.rs"), guards),
+    ] {
+        if !middleware.is_empty() {
+            let code = template.render(json!({ "middleware": middleware }))?;
+            terminal::print(format_args!("\n{}", code.trim_end()))?;
         }
+    }
+    for secret in wanted.iter().filter_map(|each| each.secret.as_ref()) {
+        terminal::note(format_args!(
+            "\nSet {} to {}. `fs-router serve` reads it from .env.",
+            secret.variable, secret.value
+        ));
     }
     Ok(())
 }

@@ -8,7 +8,6 @@ use inquire::{Confirm, InquireError, Text};
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::project::normal_prefix;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Answers")]
@@ -180,7 +179,7 @@ fn folder(typed: &str) -> Result<String, &'static str> {
 }
 
 fn prefix(typed: &str) -> Result<String, &'static str> {
-    let prefix = normal_prefix(typed.trim());
+    let prefix = format!("/{}", typed.trim().trim_matches('/'));
     let is_plain = |segment: &str| {
         !matches!(segment, "" | "." | "..")
             && segment

@@ -83,17 +83,9 @@ impl New {
         for path in &written {
             terminal::status("Created", file::shown(path));
         }
-        let prefix: String = mount
-            .prefix_segments()
-            .map(|name| format!("/{name}"))
-            .collect();
-        for operation in after.operations() {
+        for operation in mount.operations(&after) {
             if written.contains(&app.root().join(&operation.file)) {
-                let url = match operation.url().as_str() {
-                    "/" if !prefix.is_empty() => prefix.clone(),
-                    below => format!("{prefix}{below}"),
-                };
-                terminal::status(&operation.method.upper(), url);
+                terminal::status(&operation.method.upper(), operation.url());
             }
         }
         Ok(())
@@ -101,6 +93,7 @@ impl New {
 
     fn mount(&self, app: &App) -> Result<Mount> {
         let mut mounts = app.required_mounts()?;
+        mounts.dedup_by(|a, b| a.folder == b.folder);
         let folders: Vec<_> = mounts.iter().map(|mount| mount.folder.as_str()).collect();
         let fix = format!("choose one with --folder: {}", folders.join(", "));
         let is_within = |mount: &Mount| Path::new(&self.route).starts_with(&mount.folder);

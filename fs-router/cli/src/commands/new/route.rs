@@ -7,20 +7,20 @@ use crate::project::Mount;
 
 /// Also takes a whole URL with the tree's prefix, and a path with the tree's folder.
 pub fn parse(typed: &str, mount: &Mount) -> Result<Vec<Segment>> {
-    let mut parts = split(typed);
-    parts.pop_if(|last| matches!(*last, "route.rs" | "middleware.rs"));
-    let (folder, prefix) = (
-        split(&mount.folder),
-        Vec::from_iter(mount.prefix_segments()),
-    );
-    let below_prefix = parts
-        .strip_prefix(prefix.as_slice())
-        .filter(|_| typed.starts_with('/'));
-    let parts = parts
-        .strip_prefix(folder.as_slice())
-        .or(below_prefix)
-        .unwrap_or(&parts);
-    parts.iter().map(|part| segment(part)).collect()
+    let mut names = split(typed);
+    names.pop_if(|last| matches!(*last, "route.rs" | "middleware.rs"));
+    let below_folder = names.strip_prefix(split(&mount.folder).as_slice());
+    let segments = below_folder
+        .unwrap_or(&names)
+        .iter()
+        .map(|name| segment(name));
+    let segments = segments.collect::<Result<Vec<_>>>()?;
+    Ok(
+        match segments.strip_prefix(mount.prefix_segments().as_slice()) {
+            Some(below) if typed.starts_with('/') => below.to_vec(),
+            _ => segments,
+        },
+    )
 }
 
 fn split(path: &str) -> Vec<&str> {

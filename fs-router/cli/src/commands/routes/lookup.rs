@@ -11,6 +11,15 @@ use unicode_normalization::UnicodeNormalization;
 use super::table::Step;
 use crate::error::{Error, Result};
 
+/// What an app's trees answer.
+#[derive(Default)]
+pub struct Site {
+    /// With whole URLs, in the order of their [`precedence`].
+    pub operations: Vec<Operation>,
+    /// Each API prefix with a wildcard after it. A miss there never falls through to a page.
+    pub fences: Vec<Vec<Segment>>,
+}
+
 pub struct Request {
     method: String,
     path: String,
@@ -56,13 +65,23 @@ impl Request {
         })
     }
 
-    /// `operations` are in the order of their [`precedence`].
-    pub fn answer(&self, operations: &[Operation]) -> Result<Answer> {
-        let matched = |operation| Some((operation, self.params(operation)?));
-        let Some((first, params)) = operations.iter().find_map(matched) else {
+    pub fn answer(&self, site: &Site) -> Result<Answer> {
+        let operations = &site.operations;
+        let found = operations
+            .iter()
+            .find_map(|each| Some((each, self.params(&each.segments)?)));
+        let is_fenced_off = |found: &Operation| {
+            let mut fences = site
+                .fences
+                .iter()
+                .filter(|fence| self.params(fence).is_some());
+            fences.any(|fence| precedence(fence) < precedence(&found.segments))
+        };
+        let Some((first, params)) = found.filter(|(found, _)| !is_fenced_off(found)) else {
             return Err(
-                Error::new(format!("404: no route or page has the URL {}", self.path))
-                    .fix("`fs-router routes` shows those that there are"),
+                Error::new(format!("404: no file answers {}", self.path)).fix(
+                    "`fs-router routes` shows those that do; the docs and a fallback are no files",
+                ),
             );
         };
         let at_url: Vec<_> = operations
@@ -103,14 +122,14 @@ impl Request {
         })
     }
 
-    /// The parameters, if the operation's URL matches.
-    fn params(&self, operation: &Operation) -> Option<BTreeMap<String, Value>> {
+    /// The parameters, if `url` matches.
+    fn params(&self, url: &[Segment]) -> Option<BTreeMap<String, Value>> {
         if self.segments.iter().any(String::is_empty) {
             return None;
         }
         let mut rest = self.segments.iter().map(String::as_str);
         let mut params = BTreeMap::new();
-        for segment in &operation.segments {
+        for segment in url {
             let value = match segment {
                 Segment::Static(name) if rest.next()?.nfc().eq(name.chars()) => continue,
                 Segment::Static(_) | Segment::Group(_) => return None,
@@ -124,13 +143,13 @@ impl Request {
 }
 
 /// Of the URLs that match a request, the router's backtracking finds the least by this key.
-pub fn precedence(operation: &Operation) -> Vec<(u8, String)> {
+pub fn precedence(url: &[Segment]) -> Vec<(u8, String)> {
     let rank = |segment: &Segment| match segment {
         Segment::Static(name) | Segment::Group(name) => (0, name.clone()),
         Segment::Param(_) => (1, String::new()),
         Segment::Wildcard(_) => (2, String::new()),
     };
-    operation.segments.iter().map(rank).collect()
+    url.iter().map(rank).collect()
 }
 
 fn decode(segment: &str) -> Option<String> {

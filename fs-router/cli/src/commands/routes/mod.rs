@@ -3,14 +3,14 @@
 mod lookup;
 mod table;
 
-use std::fmt::Write;
+use std::collections::BTreeSet;
 
-use fs_router_codegen::__private::{Kind, Method, Operation, Segment};
+use fs_router_codegen::__private::{Kind, Operation, Segment};
 
-use self::lookup::{Answer, Request};
+use self::lookup::{Answer, Request, Site};
 use self::table::{Row, Step};
 use crate::error::{Context, Error, Result};
-use crate::project::{PackageChoice, normal_prefix};
+use crate::project::PackageChoice;
 use crate::terminal::{self, BOLD, DIM};
 
 #[derive(clap::Args)]
@@ -47,23 +47,22 @@ impl Routes {
             }
             (None, _) => None,
         };
-        let operations = self.operations()?;
+        let site = self.site()?;
         match request {
-            Some(request) => self.print_answer(&request.answer(&operations)?),
-            None => self.print_table(&operations),
+            Some(request) => self.print_answer(&request.answer(&site)?),
+            None => self.print_table(&site.operations),
         }
     }
 
-    /// Everything that the app's trees answer, with whole URLs, in the order of precedence.
-    fn operations(&self) -> Result<Vec<Operation>> {
+    fn site(&self) -> Result<Site> {
         let app = self.package.app()?;
-        let (mut operations, mut mistakes) = (Vec::new(), Vec::new());
+        let (mut site, mut mistakes) = (Site::default(), BTreeSet::new());
         for mut mount in app.required_mounts()? {
             let (given, flag) = match mount.kind {
                 Kind::Routes => (&self.prefix, "--prefix"),
                 Kind::Pages => (&self.pages_prefix, "--pages-prefix"),
             };
-            mount.prefix = given.as_deref().map(normal_prefix).or(mount.prefix);
+            mount.prefix = mount.prefix.or(given.clone());
             if mount.prefix.is_none() {
                 terminal::warning(format_args!(
                     "the source does not spell out the prefix of {}, so its URLs lack one: pass {flag}",
@@ -71,25 +70,21 @@ impl Routes {
                 ));
             }
             let tree = mount.tree(app.root());
-            mistakes.extend_from_slice(tree.mistakes());
-            for mut operation in tree.operations() {
-                let prefix = mount
-                    .prefix_segments()
-                    .map(|name| Segment::Static(name.into()));
-                operation.segments.splice(..0, prefix);
-                operations.push(operation);
+            mistakes.extend(tree.mistakes().iter().cloned());
+            site.operations.extend(mount.operations(&tree));
+            let mut fence = mount.prefix_segments();
+            if mount.kind == Kind::Routes && !fence.is_empty() {
+                fence.push(Segment::Wildcard(None));
+                site.fences.push(fence);
             }
         }
         if !mistakes.is_empty() {
-            let mut problem = "the tree has mistakes:".to_owned();
-            for mistake in mistakes {
-                let _ = write!(problem, "\n  {mistake}");
-            }
-            return Err(Error::new(problem));
+            let lines: String = mistakes.iter().map(|each| format!("\n  {each}")).collect();
+            return Err(Error::new(format!("the tree has mistakes:{lines}")));
         }
-        operations
-            .sort_by_cached_key(|operation| (lookup::precedence(operation), operation.method));
-        Ok(operations)
+        site.operations
+            .sort_by_cached_key(|each| (lookup::precedence(&each.segments), each.method));
+        Ok(site)
     }
 
     fn print_table(&self, operations: &[Operation]) -> Result {
@@ -121,10 +116,7 @@ impl Routes {
         let handler = match (&answer.file, answer.line) {
             (Some(file), Some(line)) => format!("{file}:{line}"),
             (Some(file), None) => file.clone(),
-            (None, _) => format!(
-                "none: the router answers {} by itself",
-                Method::Options.upper()
-            ),
+            (None, _) => "none: the router answers by itself".to_owned(),
         };
         line("handler", handler)
     }
