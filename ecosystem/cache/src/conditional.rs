@@ -53,7 +53,7 @@ fn date(value: Option<&HeaderValue>) -> Option<SystemTime> {
     httpdate::parse_http_date(value?.to_str().ok()?).ok()
 }
 
-/// Keeps every header but those that describe the body, since the client updates its copy with them.
+/// Keeps every header that is not about the body, since the client updates its copy with them.
 pub(crate) fn make_not_modified(response: &mut Response) {
     *response.status_mut() = StatusCode::NOT_MODIFIED;
     *response.body_mut() = Body::empty();

@@ -32,7 +32,8 @@ impl ContentTypes {
         let (kind, subtype) = pattern.split_once('/').unwrap_or_default();
         if !(is_name(kind) && (subtype == "*" || is_name(subtype))) {
             return Err(ConfigError(format!(
-                "{pattern:?} is not a content type: write type/subtype or type/*, with no parameters"
+                "{pattern:?} is not a content type: \
+                 write type/subtype or type/*, with no parameters"
             )));
         }
         if compress && pattern.eq_ignore_ascii_case(EVENT_STREAM) {

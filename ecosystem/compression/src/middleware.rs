@@ -46,7 +46,8 @@ impl Compression {
         {
             let feature = format!("{missing:?}").to_ascii_lowercase();
             return Err(ConfigError(format!(
-                "{missing:?} is not compiled in: turn on the feature {feature} of tower-onion-compression"
+                "{missing:?} is not compiled in: \
+                 turn on the feature {feature} of tower-onion-compression"
             )));
         }
         Arc::make_mut(&mut self.0).encodings = encodings;

@@ -26,7 +26,8 @@ impl SecurityHeaders {
     /// Headers for a site that serves its own scripts.
     pub fn new() -> Self {
         let policy = "default-src 'self'; base-uri 'self'; form-action 'self'; object-src 'none'; \
-                      img-src 'self' data:; font-src 'self' data:; style-src 'self' 'unsafe-inline'";
+                      img-src 'self' data:; font-src 'self' data:; \
+                      style-src 'self' 'unsafe-inline'";
         Self::relaxed()
             .set(CONTENT_SECURITY_POLICY, policy)
             .set(OPENER_POLICY, "same-origin-allow-popups")
@@ -113,7 +114,8 @@ impl SecurityHeaders {
         let is_malformed = |entry: &str| !entry.contains('=') || entry.contains('\'');
         if let Some(entry) = policy.split(',').find(|entry| is_malformed(entry)) {
             return Err(ConfigError(format!(
-                "{entry:?} is not a permission: write camera=() or camera=(self), with commas between"
+                "{entry:?} is not a permission: \
+                 write camera=() or camera=(self), with commas between"
             )));
         }
         self.header(PERMISSIONS_POLICY, policy)

@@ -32,7 +32,8 @@ fn standing(reply: &Reply) -> [&str; 3] {
 /// How many are admitted when each of `apps` gets `requests` at once. The rest have to be 429.
 async fn admitted(apps: &[Router], requests: usize) -> usize {
     let mut calls = JoinSet::new();
-    for app in apps.iter().cycle().take(requests * apps.len()).cloned() {
+    for app in apps.iter().cycle().take(requests * apps.len()) {
+        let app = app.clone();
         calls.spawn(async move { ann().send(&app).await.status });
     }
     let statuses = calls.join_all().await;
