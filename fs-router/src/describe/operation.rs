@@ -1,0 +1,302 @@
+//! The documentation of one method of one URL.
+
+#![cfg_attr(not(feature = "openapi"), allow(dead_code))]
+
+use std::any::{TypeId, type_name};
+
+use http::StatusCode;
+use onion::SecurityScheme;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
+
+use crate::matcher::Segment;
+
+/// The documentation of one method of one URL.
+///
+/// It starts as what the handler's types and doc comment say. A function named after the handler
+/// then has the last word:
+///
+/// ```
+/// use fs_router::prelude::*;
+///
+/// pub fn get_openapi(operation: &mut Operation) {
+///     operation
+///         .id("listProducts")
+///         .tags(["catalogue"])
+///         .refusal(StatusCode::GONE, "The catalogue has closed");
+/// }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub(crate) summary: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) id: Option<String>,
+    /// What follows the method in the id, where none is set: `ProductsById`.
+    pub(crate) id_stem: String,
+    pub(crate) tags: Option<Vec<String>>,
+    pub(crate) deprecated: bool,
+    pub(crate) hidden: bool,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) answers: Vec<Answer>,
+    pub(crate) refusals: Vec<(Status, String)>,
+    pub(crate) security: Vec<SecurityScheme>,
+    pub(crate) amendments: Vec<fn(&mut Value)>,
+}
+
+/// A type's schema, not yet generated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SchemaOf {
+    pub(crate) id: TypeId,
+    pub(crate) name: fn() -> &'static str,
+    pub(crate) generate: fn(&mut SchemaGenerator) -> Schema,
+}
+
+impl SchemaOf {
+    pub(crate) fn new<T: JsonSchema + 'static>() -> Self {
+        Self {
+            id: TypeId::of::<T>(),
+            name: type_name::<T>,
+            generate: SchemaGenerator::subschema_for::<T>,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    pub(crate) source: Source,
+    pub(crate) schema: SchemaOf,
+    /// Whether our extractors enforce the schema.
+    pub(crate) is_validated: bool,
+    pub(crate) is_optional: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Path,
+    Query,
+    Headers,
+    /// One parameter: where it is, its name and its description.
+    Single(&'static str, String, String),
+    /// The body, in this media type.
+    Body(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Answer {
+    pub(crate) status: Status,
+    pub(crate) description: Option<String>,
+    pub(crate) content: Option<(String, SchemaOf)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Exact(StatusCode),
+    ClientError,
+    /// Chosen at run time.
+    Unknown,
+}
+
+impl Operation {
+    pub(crate) fn new() -> Self {
+        Self {
+            summary: None,
+            description: None,
+            id: None,
+            id_stem: String::new(),
+            tags: None,
+            deprecated: false,
+            hidden: false,
+            inputs: Vec::new(),
+            answers: Vec::new(),
+            refusals: Vec::new(),
+            security: Vec::new(),
+            amendments: Vec::new(),
+        }
+    }
+
+    /// Replaces the summary, which is the first paragraph of the handler's doc comment.
+    pub fn summary(&mut self, summary: impl Into<String>) -> &mut Self {
+        self.summary = Some(summary.into());
+        self
+    }
+
+    /// Replaces the description, which is the rest of the handler's doc comment.
+    pub fn description(&mut self, description: impl Into<String>) -> &mut Self {
+        self.description = Some(description.into());
+        self
+    }
+
+    /// Replaces the `operationId`, which is made of method and folders: `getProductsById`.
+    pub fn id(&mut self, id: impl Into<String>) -> &mut Self {
+        self.id = Some(id.into());
+        self
+    }
+
+    /// Replaces the tag, which is the first static folder of the URL.
+    pub fn tags(&mut self, tags: impl IntoIterator<Item: Into<String>>) -> &mut Self {
+        self.tags = Some(tags.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Marks the operation as deprecated, as `#[deprecated]` on the handler does.
+    pub fn deprecated(&mut self, deprecated: bool) -> &mut Self {
+        self.deprecated = deprecated;
+        self
+    }
+
+    /// Leaves the operation out of the document. It still answers.
+    pub fn hidden(&mut self, hidden: bool) -> &mut Self {
+        self.hidden = hidden;
+        self
+    }
+
+    /// Adds a request header. It is optional if `T` is an `Option`.
+    pub fn header<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
+        self.input::<T>(
+            Source::Single("header", name.into(), description.into()),
+            false,
+        )
+    }
+
+    /// Adds a query parameter. It is optional if `T` is an `Option`.
+    pub fn query<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
+        self.input::<T>(
+            Source::Single("query", name.into(), description.into()),
+            false,
+        )
+    }
+
+    /// Adds a cookie that the request carries. It is optional if `T` is an `Option`.
+    pub fn cookie<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
+        self.input::<T>(
+            Source::Single("cookie", name.into(), description.into()),
+            false,
+        )
+    }
+
+    /// Adds a media type that the request's body can have.
+    pub fn request_body<T: JsonSchema + 'static>(&mut self, media_type: &str) -> &mut Self {
+        self.input::<T>(Source::Body(media_type.into()), false)
+    }
+
+    /// Adds a way to authenticate that the handler or an extractor demands.
+    pub fn security(&mut self, scheme: SecurityScheme) -> &mut Self {
+        self.security.push(scheme);
+        self
+    }
+
+    /// Adds a response, or words the one that has this status.
+    ///
+    /// Where the return type leaves the status open, as `StatusCode` and `impl IntoResponse` do,
+    /// the first success or redirect that is added settles it.
+    pub fn response(&mut self, status: StatusCode, description: impl Into<String>) -> &mut Self {
+        let is_success = |status| matches!(status, Status::Exact(code) if code.as_u16() < 400);
+        let status = Status::Exact(status);
+        if is_success(status) && !self.answers.iter().any(|answer| is_success(answer.status)) {
+            let answers = self.answers.iter_mut();
+            let open = answers.filter(|answer| answer.status == Status::Unknown);
+            open.take(1).for_each(|answer| answer.status = status);
+        }
+        self.answers.push(Answer {
+            status,
+            description: Some(description.into()),
+            content: None,
+        });
+        self
+    }
+
+    /// Adds a response whose body is a `T` as JSON.
+    pub fn json_response<T>(
+        &mut self,
+        status: StatusCode,
+        description: impl Into<String>,
+    ) -> &mut Self
+    where
+        T: JsonSchema + 'static,
+    {
+        self.response(status, description);
+        self.response_body::<T>(status, "application/json")
+    }
+
+    /// Adds a media type that the body of the response with this status can have.
+    pub fn response_body<T>(&mut self, status: StatusCode, media_type: &str) -> &mut Self
+    where
+        T: JsonSchema + 'static,
+    {
+        let content = (media_type.into(), SchemaOf::new::<T>());
+        self.answer(Status::Exact(status), Some(content))
+    }
+
+    /// Adds an [`Error`](crate::Error) that can come back, and when. It is documented in the shape
+    /// that the router gives refusals.
+    pub fn refusal(&mut self, status: StatusCode, when: impl Into<String>) -> &mut Self {
+        self.refusals.push((Status::Exact(status), when.into()));
+        self
+    }
+
+    /// Forgets the responses and refusals so far. Those of validation and middleware stay.
+    pub fn clear_responses(&mut self) -> &mut Self {
+        self.answers.clear();
+        self.refusals.clear();
+        self
+    }
+
+    /// Edits the finished Operation Object, for whatever has no method here.
+    pub fn amend(&mut self, edit: fn(&mut Value)) -> &mut Self {
+        self.amendments.push(edit);
+        self
+    }
+
+    pub(crate) fn input<T>(&mut self, source: Source, is_validated: bool) -> &mut Self
+    where
+        T: JsonSchema + 'static,
+    {
+        self.inputs.push(Input {
+            source,
+            schema: SchemaOf::new::<T>(),
+            is_validated,
+            is_optional: false,
+        });
+        self
+    }
+
+    pub(crate) fn answer(
+        &mut self,
+        status: Status,
+        content: Option<(String, SchemaOf)>,
+    ) -> &mut Self {
+        self.answers.push(Answer {
+            status,
+            description: None,
+            content,
+        });
+        self
+    }
+
+    pub(crate) fn doc_comment(&mut self, text: &str) {
+        let (summary, description) = text.split_once("\n\n").unwrap_or((text, ""));
+        let unless_empty = |text: String| Some(text).filter(|text| !text.is_empty());
+        self.summary = unless_empty(summary.split_whitespace().collect::<Vec<_>>().join(" "));
+        self.description = unless_empty(description.trim().to_owned());
+    }
+
+    /// Derives the default tag and id from the URL below the tree's prefix.
+    pub(crate) fn name_after(&mut self, segments: &[Segment]) {
+        for segment in segments {
+            let (joint, name) = match segment {
+                Segment::Static(name) => {
+                    self.tags.get_or_insert_with(|| vec![name.clone()]);
+                    ("", name.as_str())
+                }
+                dynamic => ("By", dynamic.param().unwrap_or("rest")),
+            };
+            self.id_stem += joint;
+            for word in name.split(|character: char| !character.is_alphanumeric()) {
+                let mut letters = word.chars();
+                self.id_stem
+                    .extend(letters.next().into_iter().flat_map(char::to_uppercase));
+                self.id_stem.extend(letters);
+            }
+        }
+    }
+}

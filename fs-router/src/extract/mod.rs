@@ -1,0 +1,103 @@
+//! The router's extractors.
+
+#[cfg(feature = "validate")]
+pub(crate) mod body;
+#[cfg(feature = "validate")]
+mod checked;
+#[cfg(feature = "validate")]
+mod document;
+#[cfg(feature = "validate")]
+mod headers;
+mod mount;
+#[cfg(feature = "validate")]
+mod pairs;
+mod params;
+#[cfg(feature = "validate")]
+mod path;
+#[cfg(feature = "validate")]
+mod query;
+
+#[cfg(feature = "uploads")]
+pub(crate) use self::checked::Validated;
+#[cfg(feature = "openapi")]
+pub(crate) use self::headers::header_name;
+pub use self::mount::Mount;
+#[cfg(any(feature = "pages", feature = "openapi"))]
+pub(crate) use self::mount::link_to_root;
+pub use self::params::Params;
+#[cfg(feature = "validate")]
+pub use self::{
+    checked::{Check, Checked, FieldErrors},
+    document::{Form, JsonOrForm},
+    headers::Headers,
+    path::Path,
+    query::Query,
+};
+
+macro_rules! deref_to_value {
+    ($($wrapper:ident),*) => {$(
+        impl<T> std::ops::Deref for $wrapper<T> {
+            type Target = T;
+
+            fn deref(&self) -> &T {
+                &self.0
+            }
+        }
+
+        impl<T> std::ops::DerefMut for $wrapper<T> {
+            fn deref_mut(&mut self) -> &mut T {
+                &mut self.0
+            }
+        }
+    )*};
+}
+
+pub(crate) use deref_to_value;
+
+/// Makes an extractor, its `Option` form and its description out of two functions of the head:
+/// `read`, and `is_present`.
+#[cfg(feature = "validate")]
+macro_rules! head_extractor {
+    ($extractor:ident, $part:ident) => {
+        impl<S: Sync, T> axum_core::extract::FromRequestParts<S> for $extractor<T>
+        where
+            T: serde::de::DeserializeOwned + schemars::JsonSchema + 'static,
+        {
+            type Rejection = onion::Refusal;
+
+            async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Self::Rejection> {
+                read(parts).map(Self)
+            }
+        }
+
+        impl<S: Sync, T> axum_core::extract::OptionalFromRequestParts<S> for $extractor<T>
+        where
+            T: serde::de::DeserializeOwned + schemars::JsonSchema + 'static,
+        {
+            type Rejection = onion::Refusal;
+
+            async fn from_request_parts(
+                parts: &mut Parts,
+                _: &S,
+            ) -> Result<Option<Self>, Self::Rejection> {
+                let is_present = is_present(parts, crate::validate::Rules::of::<T>()?);
+                is_present.then(|| read(parts).map(Self)).transpose()
+            }
+        }
+
+        impl<T: schemars::JsonSchema + 'static> crate::DescribeRequest for $extractor<T> {
+            fn describe(operation: &mut crate::Operation) {
+                operation.input::<T>(crate::describe::Source::$extractor, true);
+            }
+        }
+
+        impl<T> super::checked::Validated for $extractor<T> {
+            const PART: onion::RequestPart = onion::RequestPart::$part;
+        }
+
+        super::deref_to_value!($extractor);
+    };
+}
+
+#[cfg(feature = "validate")]
+use head_extractor;

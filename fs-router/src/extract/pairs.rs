@@ -1,0 +1,51 @@
+//! `name=value&name=value`, as queries and forms have it.
+
+use std::borrow::Cow;
+
+use encoding_rs::Encoding;
+use percent_encoding::percent_decode;
+
+use crate::validate::coerce::Pair;
+use crate::validate::{Findings, charset};
+
+/// Splits and decodes. Unlike a browser's parser, it reports bad bytes instead of replacing them.
+pub(super) fn split<'a>(
+    encoded: &'a [u8],
+    encoding: Option<&'static Encoding>,
+    findings: &mut Findings,
+) -> Vec<Pair<'a>> {
+    let limit = findings.limits().pairs;
+    let mut pairs = Vec::new();
+    let pieces = encoded
+        .split(|byte| *byte == b'&')
+        .filter(|piece| !piece.is_empty());
+    for (index, piece) in pieces.enumerate() {
+        if index == limit {
+            findings.add("", format!("has more than the limit of {limit} pairs"));
+            break;
+        }
+        let mut halves = piece.splitn(2, |byte| *byte == b'=');
+        let mut next = || decode(halves.next().unwrap_or_default(), encoding);
+        match (next(), next()) {
+            (Ok(name), Ok(value)) => pairs.push((name, value)),
+            (Ok(name), Err(fault)) => findings.add_for(&name, fault),
+            (Err(fault), _) => findings.add("", format!("has a name that {fault}")),
+        }
+    }
+    pairs
+}
+
+fn decode<'a>(
+    bytes: &'a [u8],
+    encoding: Option<&'static Encoding>,
+) -> Result<Cow<'a, str>, String> {
+    if !bytes.iter().any(|byte| matches!(byte, b'%' | b'+')) {
+        return charset::decode(bytes, encoding);
+    }
+    let spaced: Vec<_> = bytes
+        .iter()
+        .map(|&byte| if byte == b'+' { b' ' } else { byte })
+        .collect();
+    let plain = Cow::from(percent_decode(&spaced));
+    Ok(charset::decode(&plain, encoding)?.into_owned().into())
+}

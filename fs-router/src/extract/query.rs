@@ -1,0 +1,47 @@
+//! The query string, typed and checked.
+
+use http::request::Parts;
+use onion::{Refusal, RequestPart};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+
+use super::pairs;
+use crate::Limits;
+use crate::validate::{Findings, Rules, coerce};
+
+/// The query string, checked against the schema of `T`.
+///
+/// A name that is repeated fills a list. An optional field that is left blank is `None`, unless
+/// it takes any text. `Option<Query<T>>` is `None` when there is no query at all.
+///
+/// ```
+/// use fs_router::prelude::*;
+///
+/// #[derive(Deserialize, JsonSchema)]
+/// pub struct Filter {
+///     tag: Vec<String>,
+///     #[schemars(range(max = 100))]
+///     limit: Option<u32>,
+/// }
+///
+/// pub async fn get(Query(filter): Query<Filter>) -> String {
+///     format!("Up to {} with {:?}", filter.limit.unwrap_or(20), filter.tag)
+/// }
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Query<T>(pub T);
+
+super::head_extractor!(Query, Query);
+
+fn is_present(parts: &Parts, _: &Rules) -> bool {
+    parts.uri.query().is_some_and(|query| !query.is_empty())
+}
+
+fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, Refusal> {
+    let rules = Rules::of::<T>()?;
+    let mut findings = Findings::new(RequestPart::Query, Limits::of(&parts.extensions));
+    let query = parts.uri.query().unwrap_or_default();
+    let pairs = pairs::split(query.as_bytes(), Some(encoding_rs::UTF_8), &mut findings);
+    let json = coerce::object(rules.fields()?, pairs, &mut findings);
+    rules.parse(&json, findings).map_err(Findings::into_refusal)
+}

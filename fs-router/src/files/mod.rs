@@ -1,0 +1,12 @@
+//! Files as responses: those that a handler picks, and those of a pages tree.
+
+mod assets;
+mod content;
+#[cfg(feature = "pages")]
+mod page;
+
+pub use self::assets::{Asset, Assets};
+#[cfg(feature = "pages")]
+pub use self::page::StaticFile;
+#[cfg(feature = "pages")]
+pub(crate) use self::page::wants_html;

@@ -1,0 +1,127 @@
+//! The files of a pages tree, as routes.
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use axum::response::Redirect;
+use http::header::ACCEPT;
+use http::request::Parts;
+use http::{HeaderMap, StatusCode};
+use onion::{IntoResponse, Refusal, Response, append_vary};
+
+use super::content::Content;
+use crate::extract::link_to_root;
+use crate::manifest::Role;
+use crate::{Route, handler};
+
+type Embedded = Box<dyn Fn() -> Content + Send + Sync>;
+
+/// A file that the build script found.
+#[derive(Clone)]
+pub struct StaticFile {
+    origin: Origin,
+    /// Its path from the package.
+    place: &'static str,
+}
+
+#[derive(Clone)]
+enum Origin {
+    Disk {
+        root: &'static str,
+        relative: &'static str,
+    },
+    /// Hashed on first use, so that start-up does not read every asset.
+    Binary(Arc<LazyLock<Embedded, Box<dyn FnOnce() -> Embedded + Send>>>),
+}
+
+impl StaticFile {
+    /// A file that is read on each request.
+    pub fn on_disk(root: &'static str, relative: &'static str, place: &'static str) -> Self {
+        let origin = Origin::Disk { root, relative };
+        Self { origin, place }
+    }
+
+    /// A file in the binary.
+    pub fn embedded(bytes: &'static [u8], place: &'static str) -> Self {
+        let prepare = move || Box::new(Content::embedded(bytes, place)) as Embedded;
+        let origin = Origin::Binary(Arc::new(LazyLock::new(Box::new(prepare))));
+        Self { origin, place }
+    }
+
+    async fn content(&self) -> Result<Content, Refusal> {
+        match &self.origin {
+            Origin::Disk { root, relative } => Content::open(root.as_ref(), relative).await,
+            Origin::Binary(content) => Ok(content()),
+        }
+    }
+
+    pub(crate) fn into_page<S>(self) -> Route<S> {
+        self.route(Role::File, |content, parts| match slash_for_mount(parts) {
+            Some(redirect) => Ok(redirect),
+            None => content.respond(&parts.headers),
+        })
+    }
+
+    pub(crate) fn into_not_found_page<S>(self) -> Route<S> {
+        self.route(Role::NotFound, |content, _| {
+            let mut response = content.whole()?;
+            *response.status_mut() = StatusCode::NOT_FOUND;
+            append_vary(response.headers_mut(), ACCEPT);
+            Ok(response)
+        })
+    }
+
+    fn route<S>(
+        self,
+        role: Role,
+        respond: fn(Content, &Parts) -> Result<Response, Refusal>,
+    ) -> Route<S> {
+        let place = self.place;
+        let service = handler::from_fn(move |request| {
+            let (file, (parts, _)) = (self.clone(), request.into_parts());
+            async move { respond(file.content().await?, &parts) }
+        });
+        Route::built_in(role, place, service)
+    }
+}
+
+/// A browser at `/v2` would look for the home page's `style.css` outside the mount, so it is sent
+/// on to `/v2/`.
+fn slash_for_mount(parts: &Parts) -> Option<Response> {
+    if parts.uri.path() != "/" || !wants_html(&parts.headers) {
+        return None;
+    }
+    let root = Some(link_to_root(parts)).filter(|root| root != "./")?;
+    let query = parts
+        .uri
+        .query()
+        .map(|query| format!("?{query}"))
+        .unwrap_or_default();
+    Some(Redirect::temporary(&(root + &query)).into_response())
+}
+
+/// Whether the request is a browser's for a page. Other clients accept `*/*`, or name other types.
+pub(crate) fn wants_html(headers: &HeaderMap) -> bool {
+    let lists = headers
+        .get_all(ACCEPT)
+        .into_iter()
+        .filter_map(|list| list.to_str().ok());
+    lists.flat_map(|list| list.split(',')).any(|range| {
+        let mut pieces = range.split(';').map(str::trim);
+        let is_zero = |piece: &str| {
+            piece
+                .strip_prefix("q=")
+                .is_some_and(|q| q.parse() == Ok(0.0))
+        };
+        pieces
+            .next()
+            .is_some_and(|name| name.eq_ignore_ascii_case("text/html"))
+            && !pieces.any(is_zero)
+    })
+}
+
+impl fmt::Debug for StaticFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("StaticFile").field(&self.place).finish()
+    }
+}

@@ -1,0 +1,66 @@
+//! One argument of a handler.
+
+use axum_core::extract::{FromRequest, FromRequestParts};
+use http::request::Parts;
+use onion::{Body, IntoResponse, Request, Response};
+
+use crate::router::spare;
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot come before a handler's last argument",
+    label = "this handler has an argument that is not an extractor of the request's head",
+    note = "an extractor that reads the body, such as `Json`, `Form`, `String` or `Request`, has to come last",
+    note = "`Path<T>`, `Query<T>` and `Headers<T>` need `#[derive(Deserialize, JsonSchema)]` on `T`",
+    note = "`State<T>` needs `include_routes!(\"…\", state = T)`; this tree's state is `{S}`"
+)]
+pub trait Argument<S>: Sized + Send + 'static {
+    fn extract(parts: &mut Parts, state: &S)
+    -> impl Future<Output = Result<Self, Response>> + Send;
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
+    #[inline]
+    async fn extract(parts: &mut Parts, state: &S) -> Result<Self, Response> {
+        let outcome = T::from_request_parts(parts, state).await;
+        outcome.map_err(IntoResponse::into_response)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a handler's argument",
+    label = "this handler has an argument that is not an extractor",
+    note = "wrap it in the extractor that says where it comes from: `Path<T>`, `Query<T>`, `Json<T>`, `Form<T>`, `Headers<T>`",
+    note = "those need `#[derive(Deserialize, JsonSchema)]` on `T`",
+    note = "`State<T>` needs `include_routes!(\"…\", state = T)`; this tree's state is `{S}`"
+)]
+pub trait LastArgument<S, Kind>: Sized + Send + 'static {
+    fn extract(
+        parts: Parts,
+        body: Body,
+        state: &S,
+    ) -> impl Future<Output = Result<Self, Response>> + Send;
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Sync, T: FromRequestParts<S> + Send + 'static> LastArgument<S, Parts> for T {
+    #[inline]
+    async fn extract(mut parts: Parts, _: Body, state: &S) -> Result<Self, Response> {
+        let outcome = T::from_request_parts(&mut parts, state).await;
+        spare::keep(parts.extensions);
+        outcome.map_err(IntoResponse::into_response)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Sync, T: FromRequest<S> + Send + 'static> LastArgument<S, Body> for T {
+    #[inline]
+    fn extract(
+        parts: Parts,
+        body: Body,
+        state: &S,
+    ) -> impl Future<Output = Result<Self, Response>> + Send {
+        let outcome = T::from_request(Request::from_parts(parts, body), state);
+        futures_util::TryFutureExt::map_err(outcome, IntoResponse::into_response)
+    }
+}

@@ -1,0 +1,75 @@
+#![doc = include_str!("../README.md")]
+
+mod describe;
+mod etag;
+mod extract;
+#[cfg(feature = "files")]
+mod files;
+mod handler;
+#[cfg(feature = "hooks")]
+pub mod hooks;
+mod limits;
+mod macros;
+mod manifest;
+mod map_json;
+mod matcher;
+#[cfg(feature = "openapi")]
+mod openapi;
+pub mod prelude;
+mod problem;
+mod response;
+mod router;
+#[cfg(feature = "server")]
+mod server;
+#[cfg(feature = "test-client")]
+mod test_client;
+#[cfg(feature = "uploads")]
+mod upload;
+#[cfg(feature = "validate")]
+mod validate;
+
+#[cfg(feature = "server")]
+pub use axum::extract::ConnectInfo;
+#[cfg(feature = "ws")]
+pub use axum::extract::ws;
+pub use axum::response::sse;
+pub use axum_core::BoxError;
+pub use axum_core::extract::{FromRef, FromRequest, FromRequestParts};
+#[cfg(feature = "cookies")]
+pub use axum_extra::extract::cookie as cookies;
+pub use {http, onion};
+
+pub use describe::{DescribeRequest, DescribeResponse, Operation};
+#[cfg(feature = "validate")]
+pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query};
+pub use extract::{Mount, Params};
+#[cfg(feature = "files")]
+pub use files::{Asset, Assets};
+pub use handler::{Arguments, Handler, Reply};
+pub use limits::Limits;
+pub use manifest::{Folder, FolderMiddleware, Manifest, Route};
+pub use map_json::MapJson;
+#[cfg(feature = "openapi")]
+pub use openapi::OpenApiVersion;
+pub use problem::problem_details;
+pub use response::{Created, Json};
+pub use router::{BuildError, Builder, FsRouter, RouterFuture};
+#[cfg(feature = "server")]
+pub use server::{ServeError, Server};
+#[cfg(feature = "test-client")]
+pub use test_client::{TestClient, TestRequest, TestResponse};
+#[cfg(feature = "uploads")]
+pub use upload::{Multipart, Upload};
+
+/// The error of a handler or middleware: an [`onion::Refusal`]. `?` turns any other error into
+/// one, as a 500 that is logged and tells the client nothing.
+pub type Error = onion::Refusal;
+
+/// What generated code, the benchmarks and the fuzz targets use. Not part of the stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::describe::probe;
+    #[cfg(feature = "pages")]
+    pub use crate::files::StaticFile;
+    pub use crate::matcher::{RequestPath, Segment, Trie};
+}

@@ -1,0 +1,110 @@
+//! How much of a request is accepted.
+
+use http::Extensions;
+
+use crate::router::Matched;
+
+/// How much of a request is accepted. Input past a limit is refused with a message that names it.
+///
+/// ```
+/// use fs_router::{FsRouter, Limits, Manifest};
+///
+/// let router = FsRouter::builder(Manifest::default())
+///     .limits(Limits::new().body(10 << 20).pairs(100))
+///     .build()?;
+/// # Ok::<(), fs_router::BuildError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Limits {
+    /// `None` leaves the choice to axum-core's `DefaultBodyLimit`, which an outer app may have set.
+    pub(crate) body: Option<usize>,
+    pub(crate) json_depth: usize,
+    pub(crate) uri: usize,
+    pub(crate) pairs: usize,
+    pub(crate) upload: u64,
+    pub(crate) field_errors: usize,
+}
+
+/// The nesting at which serde_json gives up.
+pub(crate) const JSON_DEPTH: usize = 128;
+
+impl Limits {
+    /// The defaults.
+    pub const fn new() -> Self {
+        Self {
+            body: None,
+            json_depth: JSON_DEPTH,
+            uri: 16 << 10,
+            pairs: 1000,
+            upload: 100 << 20,
+            field_errors: 100,
+        }
+    }
+
+    /// The bytes of a body that is read into memory: 2 MiB, and 413 past it. Middleware can set
+    /// another limit for the routes behind it, as `tower-onion-body-size-limiter` does.
+    pub const fn body(mut self, bytes: usize) -> Self {
+        self.body = Some(bytes);
+        self
+    }
+
+    /// The nesting at which JSON gets a 400: 128, which is also the most that can be set.
+    pub const fn json_depth(mut self, levels: usize) -> Self {
+        self.json_depth = levels;
+        self
+    }
+
+    /// The bytes of path and query together: 16 KiB, and 414 past it.
+    pub const fn uri(mut self, bytes: usize) -> Self {
+        self.uri = bytes;
+        self
+    }
+
+    /// The pairs of a query or a form, and the parts of a multipart body: 1,000, and 400 past it.
+    pub const fn pairs(mut self, count: usize) -> Self {
+        self.pairs = count;
+        self
+    }
+
+    /// The bytes of a multipart body, whose files go to disk: 100 MiB, and 413 past it.
+    pub const fn upload(mut self, bytes: u64) -> Self {
+        self.upload = bytes;
+        self
+    }
+
+    /// The field errors that one 400 lists: 100. A longer list is cut, and says so.
+    pub const fn field_errors(mut self, count: usize) -> Self {
+        self.field_errors = count;
+        self
+    }
+
+    /// The limits of the router that matched a request, or the defaults in another router.
+    #[inline]
+    pub(crate) fn of(extensions: &Extensions) -> Self {
+        Matched::of(extensions).map_or(Self::new(), |matched| matched.endpoint.settings.limits)
+    }
+
+    pub(crate) fn mistakes(&self) -> impl Iterator<Item = String> {
+        let too_deep = (self.json_depth > JSON_DEPTH).then(|| {
+            format!("limits: json_depth cannot exceed {JSON_DEPTH}, where the JSON parser stops")
+        });
+        let silent = (self.field_errors == 0)
+            .then(|| "limits: field_errors has to be at least 1".to_owned());
+        too_deep.into_iter().chain(silent)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// `2 MiB`, `16 KiB`, `1500 bytes`.
+pub(crate) fn size(bytes: u64) -> String {
+    let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
+    let fits = |(unit, _): &(u64, _)| bytes > 0 && bytes.is_multiple_of(*unit);
+    let (unit, name) = units.into_iter().find(fits).unwrap_or((1, "bytes"));
+    format!("{} {name}", bytes / unit)
+}

@@ -1,0 +1,107 @@
+//! The macros that bring generated code in, and those that it calls.
+
+/// Brings in the routes that `fs_router_codegen::routes` found in a folder.
+///
+/// Put it in a module of its own, with the folder spelt as in `build.rs`. It defines
+/// `pub fn manifest() -> Manifest`, and a module for each folder and file. With `state = Type`,
+/// `manifest` takes a value of that type for handlers and middleware to share.
+///
+/// ```text
+/// mod api {
+///     fs_router::include_routes!("src/api", state = crate::Shop);
+/// }
+/// ```
+#[macro_export]
+macro_rules! include_routes {
+    ($folder:literal $(, state = $state:ty)? $(,)?) => {
+        $crate::__include_tree!($folder, "/routes.rs" $(, $state)?);
+    };
+}
+
+/// Brings in the pages that `fs_router_codegen::pages` found in a folder, as
+/// [`include_routes!`](crate::include_routes) does for routes.
+#[cfg(feature = "pages")]
+#[macro_export]
+macro_rules! include_pages {
+    ($folder:literal $(, state = $state:ty)? $(,)?) => {
+        $crate::__include_tree!($folder, "/pages.rs" $(, $state)?);
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __include_tree {
+    (@source $folder:literal, $file:literal) => {
+        ::core::include!(::core::concat!(
+            ::core::env!(
+                "OUT_DIR",
+                "this package has no build.rs: add one that calls fs_router_codegen::routes or fs_router_codegen::pages"
+            ),
+            "/fs-router/trees/",
+            $folder,
+            $file
+        ));
+    };
+    ($folder:literal, $file:literal) => {
+        type __State = ();
+        $crate::__include_tree!(@source $folder, $file);
+
+        /// This tree, for `FsRouter::builder`.
+        pub fn manifest() -> $crate::Manifest {
+            $crate::Manifest::new(__folder())
+        }
+    };
+    ($folder:literal, $file:literal, $state:ty) => {
+        type __State = $state;
+        $crate::__include_tree!(@source $folder, $file);
+
+        /// This tree with its state, for `FsRouter::builder`.
+        pub fn manifest(state: $state) -> $crate::Manifest {
+            $crate::Manifest::with_state(__folder(), state)
+        }
+    };
+}
+
+/// What a handler's argument and return types say about it, for
+/// [`Route::describe`](crate::Route::describe). Types that say nothing are skipped.
+#[macro_export]
+macro_rules! describe {
+    ($handler:path) => {
+        $crate::describe!($handler, [_ _ _ _ _ _ _ _ _ _ _ _ _ _ _ _])
+    };
+    ($handler:path, [$($argument:tt)*]) => {
+        |operation: &mut $crate::Operation| {
+            #[allow(unused_imports)]
+            use $crate::__private::probe::{
+                DescribedArgument as _, DescribedOutput as _, OneBranch as _, OtherArgument as _,
+                OtherOutput as _, TwoBranches as _,
+            };
+            let (_arguments, output) = $crate::__private::probe::signature(&$handler);
+            $(
+                let $argument = ();
+                let (argument, _arguments) = _arguments.split();
+                (&argument).argument(operation);
+            )*
+            let (success, failure) = (&output).branches();
+            (&success).output(operation);
+            (&failure).output(operation);
+        }
+    };
+}
+
+/// A file of a pages tree: embedded in a release build, read from disk in a debug build.
+#[cfg(feature = "pages")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __static_file {
+    ($root:literal, $relative:literal, $place:literal) => {{
+        #[cfg(debug_assertions)]
+        let file = $crate::__private::StaticFile::on_disk($root, $relative, $place);
+        #[cfg(not(debug_assertions))]
+        let file = $crate::__private::StaticFile::embedded(
+            ::core::include_bytes!(::core::concat!($root, "/", $relative)),
+            $place,
+        );
+        file
+    }};
+}

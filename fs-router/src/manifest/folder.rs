@@ -1,0 +1,143 @@
+//! One folder of a tree.
+
+use std::fmt;
+use std::sync::Arc;
+
+use axum_core::BoxError;
+use http::Method;
+use onion::__private::Sealed;
+use onion::Onion;
+
+use super::{FolderMiddleware, Manifest, Route, Scope};
+use crate::matcher::{Segment, parse_path};
+use crate::router::Level;
+
+/// Routes, middleware and further folders. `S` is the state that they can take.
+///
+/// Middleware covers every route at or below the folder, whether that was added before or after.
+#[must_use]
+pub struct Folder<S = ()> {
+    middleware: Vec<Declared<S>>,
+    routes: Vec<Route<S>>,
+    children: Vec<(Result<Vec<Segment>, String>, Self)>,
+}
+
+type Factory<S> = Box<dyn FnOnce(&S) -> Result<Onion<Sealed>, BoxError> + Send>;
+
+struct Declared<S> {
+    method: Option<Method>,
+    name: &'static str,
+    factory: Factory<S>,
+}
+
+impl<S> Folder<S> {
+    /// An empty folder.
+    pub fn new() -> Self {
+        Self {
+            middleware: Vec::new(),
+            routes: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    /// Adds a handler for this folder's URL.
+    pub fn route(mut self, route: Route<S>) -> Self {
+        self.routes.push(route);
+        self
+    }
+
+    /// Adds a folder, named as on disk: `products`, `[id]`, `[...path]`, `(admin)`, or several
+    /// of these with slashes between them.
+    pub fn folder(mut self, name: &str, folder: Self) -> Self {
+        self.children.push((parse_path(name), folder));
+        self
+    }
+
+    /// Adds a folder that is no part of the URL, to give its routes middleware of their own.
+    pub fn group(self, folder: Self) -> Self {
+        self.folder("", folder)
+    }
+
+    /// Adds middleware inside what this folder already has.
+    pub fn middleware<M: FolderMiddleware<S, Kind>, Kind>(self, middleware: M) -> Self {
+        self.declare(None, middleware)
+    }
+
+    /// Adds middleware for one method. GET's also covers HEAD.
+    pub fn method_middleware<M, Kind>(self, method: Method, middleware: M) -> Self
+    where
+        M: FolderMiddleware<S, Kind>,
+    {
+        self.declare(Some(method), middleware)
+    }
+
+    fn declare<M, Kind>(mut self, method: Option<Method>, middleware: M) -> Self
+    where
+        M: FolderMiddleware<S, Kind>,
+    {
+        self.middleware.push(Declared {
+            method,
+            name: std::any::type_name::<M>(),
+            factory: Box::new(|state| middleware.onion(state)),
+        });
+        self
+    }
+
+    pub(super) fn bind(self, state: &Arc<S>, mut scope: Scope, manifest: &mut Manifest) {
+        for declared in self.middleware {
+            match (declared.factory)(state) {
+                Ok(onion) => scope.levels.push(Level::new(declared.method, &onion)),
+                Err(error) => manifest
+                    .mistakes
+                    .push(format!("{}: {error}", declared.name)),
+            }
+        }
+        for route in self.routes {
+            route.bind(state, scope.clone(), manifest);
+        }
+        for (segments, child) in self.children {
+            match segments {
+                Ok(segments) => {
+                    let mut scope = scope.clone();
+                    scope.segments.extend(segments);
+                    child.bind(state, scope, manifest);
+                }
+                Err(mistake) => manifest.mistakes.push(mistake),
+            }
+        }
+    }
+}
+
+#[cfg(feature = "pages")]
+#[doc(hidden)]
+impl<S> Folder<S> {
+    pub fn page(self, file: crate::files::StaticFile) -> Self {
+        self.route(file.into_page())
+    }
+
+    pub fn not_found_page(self, file: crate::files::StaticFile) -> Self {
+        self.route(file.into_not_found_page())
+    }
+
+    /// An asset's name is literal, brackets and all.
+    pub fn asset(mut self, name: &str, file: crate::files::StaticFile) -> Self {
+        let segments = vec![Segment::literal(name)];
+        self.children.push((Ok(segments), Self::new().page(file)));
+        self
+    }
+}
+
+impl<S> Default for Folder<S> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<S> fmt::Debug for Folder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Folder")
+            .field("routes", &self.routes)
+            .field("children", &self.children)
+            .finish_non_exhaustive()
+    }
+}

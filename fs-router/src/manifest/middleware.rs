@@ -1,0 +1,107 @@
+//! The forms that a folder's `middleware` can take.
+
+use std::marker::PhantomData;
+
+use axum_core::BoxError;
+use axum_core::extract::FromRef;
+use onion::__private::Sealed;
+use onion::{IntoMiddleware, Onion, Stack, StateFunction};
+
+/// What a folder takes as middleware. `Kind` is always inferred. Not for implementing.
+///
+/// - Whatever [`Onion::with`] takes, such as `async fn(&mut Request) -> Flow`.
+/// - The same function with a second argument `&T`, where `T` is the state or
+///   [a part of it](FromRef).
+/// - A factory, `fn()` or `fn(&T)`, which is called once and returns `impl Stack` or
+///   `Result<impl Stack, E>`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not middleware",
+    label = "not middleware",
+    note = "write `async fn middleware(request: &mut Request) -> Flow`, which may also take `state: &{S}` and return `Result<Flow, Error>`",
+    note = "or write a factory, `fn middleware() -> impl Stack`, that returns `Onion::new().with(…)`",
+    note = "an async function must not hold a `&Request`, or anything else that is not `Send`, across an `.await`"
+)]
+pub trait FolderMiddleware<S, Kind>: Send + 'static {
+    #[doc(hidden)]
+    fn onion(self, state: &S) -> Result<Onion<Sealed>, BoxError>;
+}
+
+#[derive(Debug)]
+pub struct Plain<Kind>(PhantomData<Kind>);
+
+#[diagnostic::do_not_recommend]
+impl<S, M: IntoMiddleware<Kind> + Send + 'static, Kind> FolderMiddleware<S, Plain<Kind>> for M {
+    fn onion(self, _: &S) -> Result<Onion<Sealed>, BoxError> {
+        Ok(Onion::new().with(self).seal())
+    }
+}
+
+#[derive(Debug)]
+pub struct WithState<T, Kind>(PhantomData<(T, Kind)>);
+
+#[diagnostic::do_not_recommend]
+impl<S, F, T, Kind> FolderMiddleware<S, WithState<T, Kind>> for F
+where
+    F: StateFunction<T, Kind> + Send + 'static,
+    T: FromRef<S>,
+{
+    fn onion(self, state: &S) -> Result<Onion<Sealed>, BoxError> {
+        Ok(Onion::new().with_state(T::from_ref(state), self).seal())
+    }
+}
+
+/// What a factory returns.
+pub trait Product<Kind> {
+    fn into_onion(self) -> Result<Onion<Sealed>, BoxError>;
+}
+
+impl<T: Stack> Product<()> for T {
+    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
+        Ok(self.seal())
+    }
+}
+
+impl<T: Stack, E: Into<BoxError>> Product<BoxError> for Result<T, E> {
+    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
+        self.map(Stack::seal).map_err(Into::into)
+    }
+}
+
+#[derive(Debug)]
+pub struct Factory<Kind>(PhantomData<Kind>);
+
+#[diagnostic::do_not_recommend]
+impl<S, F, P, Kind> FolderMiddleware<S, Factory<Kind>> for F
+where
+    F: FnOnce() -> P + Send + 'static,
+    P: Product<Kind>,
+{
+    fn onion(self, _: &S) -> Result<Onion<Sealed>, BoxError> {
+        self().into_onion()
+    }
+}
+
+/// The `impl Stack` of `fn(&T)` captures the borrow, so its type differs for each lifetime.
+pub trait BorrowingFactory<'a, T, Kind> {
+    fn produce(self, state: &'a T) -> Result<Onion<Sealed>, BoxError>;
+}
+
+impl<'a, F: FnOnce(&'a T) -> P, T: 'a, P: Product<Kind>, Kind> BorrowingFactory<'a, T, Kind> for F {
+    fn produce(self, state: &'a T) -> Result<Onion<Sealed>, BoxError> {
+        self(state).into_onion()
+    }
+}
+
+#[derive(Debug)]
+pub struct StateFactory<T, Kind>(PhantomData<(T, Kind)>);
+
+#[diagnostic::do_not_recommend]
+impl<S, F, T, Kind> FolderMiddleware<S, StateFactory<T, Kind>> for F
+where
+    F: for<'a> BorrowingFactory<'a, T, Kind> + Send + 'static,
+    T: FromRef<S>,
+{
+    fn onion(self, state: &S) -> Result<Onion<Sealed>, BoxError> {
+        self.produce(&T::from_ref(state))
+    }
+}

@@ -1,0 +1,99 @@
+//! What a router is built from: a tree of folders, bound to its state.
+
+mod folder;
+mod middleware;
+mod route;
+
+use std::fmt;
+use std::sync::Arc;
+
+use http::Method;
+use onion::OnionService;
+
+pub use self::folder::Folder;
+pub use self::middleware::FolderMiddleware;
+pub use self::route::Route;
+use crate::Operation;
+use crate::matcher::Segment;
+use crate::router::Level;
+
+/// A tree of routes with its state, ready for [`FsRouter::builder`](crate::FsRouter::builder).
+///
+/// [`include_routes!`](crate::include_routes) makes one from a folder on disk, through the calls
+/// that are open to anyone:
+///
+/// ```
+/// use fs_router::prelude::*;
+/// use fs_router::{Folder, Manifest, Route, describe};
+///
+/// async fn show(params: Params) -> String {
+///     format!("Product {}", params.get("id").unwrap_or_default())
+/// }
+///
+/// let product = Folder::new().route(Route::new(Method::GET, show).describe(describe!(show)));
+/// let manifest = Manifest::new(Folder::new().folder("products/[id]", product));
+/// let router = FsRouter::builder(manifest).build()?;
+/// # Ok::<(), fs_router::BuildError>(())
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct Manifest {
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) mistakes: Vec<String>,
+}
+
+impl Manifest {
+    /// A manifest whose handlers take no state.
+    pub fn new(root: Folder) -> Self {
+        Self::with_state(root, ())
+    }
+
+    /// A manifest whose handlers and middleware can take `state`, or any part of it that
+    /// implements [`FromRef`](crate::FromRef).
+    ///
+    /// Middleware factories run now. Their errors come out of
+    /// [`Builder::build`](crate::Builder::build).
+    pub fn with_state<S>(root: Folder<S>, state: S) -> Self {
+        let mut manifest = Self::default();
+        root.bind(&Arc::new(state), Scope::default(), &mut manifest);
+        manifest
+    }
+}
+
+impl fmt::Debug for Manifest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sources = self.entries.iter().map(|entry| &entry.source);
+        f.debug_list().entries(sources).finish()
+    }
+}
+
+/// A place in the tree: its URL, and the middleware above it, outermost first.
+#[derive(Clone, Default)]
+pub(crate) struct Scope {
+    pub(crate) segments: Vec<Segment>,
+    pub(crate) levels: Vec<Arc<Level>>,
+}
+
+/// One thing that answers.
+pub(crate) struct Entry {
+    pub(crate) scope: Scope,
+    /// `None` stands for every method that has no entry of its own.
+    pub(crate) method: Option<Method>,
+    pub(crate) service: OnionService,
+    pub(crate) reads_request: bool,
+    pub(crate) role: Role,
+    pub(crate) operation: Operation,
+    /// Where it is written, for messages.
+    pub(crate) source: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Handler,
+    /// A page, an asset or the docs.
+    #[cfg(any(feature = "pages", feature = "openapi"))]
+    File,
+    /// A `404.html`.
+    #[cfg(feature = "pages")]
+    NotFound,
+}

@@ -1,0 +1,127 @@
+//! One handler, for one method.
+
+use std::any::type_name;
+use std::fmt;
+use std::sync::Arc;
+
+use http::Method;
+use onion::OnionService;
+
+use super::{Entry, Manifest, Role, Scope};
+use crate::{Arguments, Handler, Operation, Reply, handler};
+
+/// A handler and the method that it answers.
+#[must_use]
+pub struct Route<S = ()> {
+    method: Option<Method>,
+    service: Box<dyn FnOnce(Arc<S>) -> OnionService + Send>,
+    /// The types of the arguments, as the compiler prints them.
+    arguments: &'static str,
+    role: Role,
+    operation: Operation,
+    source: &'static str,
+}
+
+impl<S: Send + Sync + 'static> Route<S> {
+    /// Answers `method` with `handler`.
+    pub fn new<H, Args, Kind>(method: Method, handler: H) -> Self
+    where
+        H: Handler<Args, Output: Reply>,
+        Args: Arguments<S, Kind>,
+    {
+        let mut route = Self::any(handler);
+        route.method = Some(method);
+        route
+    }
+
+    /// Answers every method that has no route of its own at this URL.
+    pub fn any<H, Args, Kind>(handler: H) -> Self
+    where
+        H: Handler<Args, Output: Reply>,
+        Args: Arguments<S, Kind>,
+    {
+        let service = Box::new(|state| handler::service(handler, state));
+        Self::erased(service, type_name::<Args>(), type_name::<H>())
+    }
+}
+
+impl<S> Route<S> {
+    fn erased(
+        service: Box<dyn FnOnce(Arc<S>) -> OnionService + Send>,
+        arguments: &'static str,
+        source: &'static str,
+    ) -> Self {
+        Self {
+            method: None,
+            service,
+            arguments,
+            role: Role::Handler,
+            operation: Operation::new(),
+            source,
+        }
+    }
+
+    /// A GET that the router answers itself.
+    #[cfg(any(feature = "pages", feature = "openapi"))]
+    pub(crate) fn built_in(role: Role, source: &'static str, service: OnionService) -> Self {
+        Self {
+            method: Some(Method::GET),
+            role,
+            ..Self::erased(Box::new(|_| service), "(Request,)", source)
+        }
+    }
+
+    /// Adds to the route's documentation. [`describe!`](crate::describe) gives what the handler's
+    /// types say, and lets `build` check its `Path<T>` against the folders.
+    pub fn describe(mut self, describe: fn(&mut Operation)) -> Self {
+        describe(&mut self.operation);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn source(mut self, file: &'static str) -> Self {
+        self.source = file;
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn documented(mut self, doc_comment: &str, deprecated: bool) -> Self {
+        self.operation.doc_comment(doc_comment);
+        self.operation.deprecated(deprecated);
+        self
+    }
+
+    pub(super) fn bind(self, state: &Arc<S>, scope: Scope, manifest: &mut Manifest) {
+        // These read what axum's own router leaves in a request, and would fail on each call.
+        for (foreign, ours) in [
+            ("axum::extract::path::Path<", "fs_router::Path"),
+            ("axum::extract::path::RawPathParams", "fs_router::Params"),
+            ("axum::extract::matched_path::", "Extension<RoutePattern>"),
+        ] {
+            if self.arguments.contains(foreign) {
+                manifest.mistakes.push(format!(
+                    "{}: an extractor from axum needs axum's router to find the route: use {ours}",
+                    self.source
+                ));
+            }
+        }
+        manifest.entries.push(Entry {
+            scope,
+            method: self.method,
+            service: (self.service)(Arc::clone(state)),
+            reads_request: self.arguments != "()",
+            role: self.role,
+            operation: self.operation,
+            source: self.source.to_owned(),
+        });
+    }
+}
+
+impl<S> fmt::Debug for Route<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Route")
+            .field("method", &self.method)
+            .field("source", &self.source)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,11 @@
+//! Which value a request's path leads to.
+
+mod path;
+mod segment;
+mod trie;
+
+pub use self::path::RequestPath;
+pub(crate) use self::path::{decode, split};
+pub use self::segment::Segment;
+pub(crate) use self::segment::{parse_path, pattern};
+pub use self::trie::Trie;

@@ -1,0 +1,152 @@
+//! OpenAPI 3.1 as 3.0, whose schemas are an older and narrower dialect.
+//!
+//! What 3.0 cannot say is left out, so its schemas may allow more than is enforced, never less.
+
+use serde_json::{Map, Value, json};
+
+use super::inputs::strip_null;
+use crate::validate::schema::{edit_all, list};
+
+const KEYWORDS: &str = "$ref title description type format enum default example nullable deprecated \
+    readOnly writeOnly multipleOf minimum maximum exclusiveMinimum exclusiveMaximum minLength \
+    maxLength pattern items minItems maxItems uniqueItems properties additionalProperties required \
+    minProperties maxProperties allOf anyOf oneOf not discriminator externalDocs xml";
+
+pub(super) fn lower(document: &mut Value) {
+    document["openapi"] = "3.0.3".into();
+    lower_within(&mut document["paths"]);
+    let schemas = document
+        .pointer_mut("/components/schemas")
+        .and_then(Value::as_object_mut);
+    for schema in schemas.into_iter().flat_map(Map::values_mut) {
+        edit_all(schema, &mut lower_schema);
+    }
+}
+
+fn lower_within(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(lower_within),
+        Value::Object(members) => {
+            for (key, member) in members {
+                match key.as_str() {
+                    "schema" => edit_all(member, &mut lower_schema),
+                    _ => lower_within(member),
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+fn lower_schema(schema: &mut Value) {
+    if let Some(allows) = schema.as_bool() {
+        *schema = if allows {
+            json!({})
+        } else {
+            json!({ "not": {} })
+        };
+    }
+    lower_null(schema);
+    let Some(keywords) = schema.as_object_mut() else {
+        return;
+    };
+    if let Some(constant) = keywords.shift_remove("const") {
+        keywords.insert("enum".into(), json!([constant]));
+    }
+    if let Some(example) = keywords.get("examples").and_then(|all| all.get(0)) {
+        keywords.insert("example".into(), example.clone());
+    }
+    for (exclusive, inclusive) in [
+        ("exclusiveMinimum", "minimum"),
+        ("exclusiveMaximum", "maximum"),
+    ] {
+        if let Some(bound) = keywords
+            .get_mut(exclusive)
+            .filter(|bound| bound.is_number())
+        {
+            let bound = std::mem::replace(bound, true.into());
+            keywords.insert(inclusive.into(), bound);
+        }
+    }
+    if let Some(Value::Array(mut elements)) = keywords.shift_remove("prefixItems") {
+        elements.extend(
+            keywords
+                .get("items")
+                .filter(|rest| rest.is_object())
+                .cloned(),
+        );
+        keywords.insert("items".into(), any_of(elements));
+    }
+    if let Some(Value::Object(patterned)) = keywords.shift_remove("patternProperties") {
+        keywords.insert(
+            "additionalProperties".into(),
+            any_of(patterned.into_values().collect()),
+        );
+    }
+    if keywords.get("type").is_some_and(|name| name == "array")
+        && !keywords.get("items").is_some_and(Value::is_object)
+    {
+        keywords.insert("items".into(), json!({}));
+    }
+    if let Some(Value::Array(types)) = keywords.get("type").cloned() {
+        keywords.shift_remove("type");
+        let alone = |name| match name == "array" {
+            true => json!({ "type": "array", "items": {} }),
+            false => json!({ "type": name }),
+        };
+        keywords
+            .entry("anyOf")
+            .or_insert_with(|| types.into_iter().map(alone).collect());
+    }
+    keywords.retain(|keyword, value| {
+        let is_known =
+            keyword.starts_with("x-") || KEYWORDS.split(' ').any(|known| known == keyword);
+        is_known && (keyword != "required" || *value != json!([]))
+    });
+    // Whatever stands beside a reference would be ignored.
+    if keywords.len() > 1
+        && let Some(target) = keywords.shift_remove("$ref")
+        && let Value::Array(all) = keywords.entry("allOf").or_insert(json!([]))
+    {
+        all.push(json!({ "$ref": target }));
+    }
+}
+
+fn lower_null(schema: &mut Value) {
+    let only_null = || json!({ "type": "string", "nullable": true, "enum": [null] });
+    if schema["type"] == "null" {
+        schema["type"] = "string".into();
+        schema["nullable"] = true.into();
+        schema["enum"] = json!([null]);
+        return;
+    }
+    // Inner schemas are lowered first, so a null among the alternatives has its 3.0 form by now.
+    let null_variant = list(schema, "anyOf")
+        .iter()
+        .position(|variant| *variant == only_null());
+    if let Some(index) = null_variant {
+        schema["anyOf"][index] = json!({ "type": "null" });
+    } else if !list(schema, "type").iter().any(|name| name == "null") {
+        return;
+    }
+    let allowed = schema.get("enum").cloned();
+    strip_null(schema);
+    schema["nullable"] = true.into();
+    if let Some(allowed) = allowed {
+        schema["enum"] = allowed;
+    }
+}
+
+fn any_of(schemas: Vec<Value>) -> Value {
+    let mut distinct = Vec::new();
+    for schema in schemas {
+        if !distinct.contains(&schema) {
+            distinct.push(schema);
+        }
+    }
+    match distinct.len() {
+        0 => json!({}),
+        1 => distinct.remove(0),
+        _ => json!({ "anyOf": distinct }),
+    }
+}

@@ -1,0 +1,247 @@
+//! The document as a whole.
+
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashSet;
+use http::Method;
+use onion::{Description, Renderer};
+use serde_json::{Map, Value, json};
+
+use super::components::Components;
+use super::refusals::RefusalShapes;
+use super::responses::responses;
+use super::security::Security;
+use super::{OpenApiVersion, Options, dialect, inputs, paths};
+use crate::Operation;
+use crate::manifest::Entry;
+use crate::matcher::Segment;
+use crate::router::Level;
+
+/// The methods that OpenAPI has a place for, in the order that a document lists them.
+const METHODS: [Method; 8] = [
+    Method::GET,
+    Method::POST,
+    Method::PUT,
+    Method::PATCH,
+    Method::DELETE,
+    Method::HEAD,
+    Method::OPTIONS,
+    Method::TRACE,
+];
+
+/// Those that an `any` handler is listed under.
+const ANY: usize = 5;
+
+pub(crate) struct Document {
+    pub(super) options: Options,
+    routes: Vec<DocumentedRoute>,
+    renderer: Option<Renderer>,
+    value: OnceLock<Value>,
+}
+
+pub(super) struct DocumentedRoute {
+    pub(super) segments: Vec<Segment>,
+    method: Option<Method>,
+    levels: Vec<Arc<Level>>,
+    operation: Operation,
+    source: String,
+}
+
+impl Document {
+    pub(super) fn new(options: Options, entries: &[Entry], renderer: Option<Renderer>) -> Self {
+        let routes = entries.iter().map(|entry| DocumentedRoute {
+            segments: entry.scope.segments.clone(),
+            method: entry.method.clone(),
+            levels: entry.scope.levels.clone(),
+            operation: entry.operation.clone(),
+            source: entry.source.clone(),
+        });
+        Self {
+            options,
+            routes: routes.collect(),
+            renderer,
+            value: OnceLock::new(),
+        }
+    }
+
+    fn visible(&self) -> impl Iterator<Item = &DocumentedRoute> {
+        self.routes.iter().filter(|route| !route.operation.hidden)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.visible().next().is_none()
+    }
+
+    pub(super) fn mistakes(&self) -> Vec<String> {
+        let mut owners = foldhash::HashMap::default();
+        let mistakes = self.visible().filter_map(|route| {
+            let id = route.operation.id.as_ref()?;
+            let (first, second) = (owners.insert(id, &route.source)?, &route.source);
+            Some(format!(
+                "{first} and {second} both set the operation id {id}: change one"
+            ))
+        });
+        mistakes.collect()
+    }
+
+    pub(crate) fn value(&self) -> &Value {
+        self.value.get_or_init(|| self.write())
+    }
+
+    /// This is how `fs-router openapi` gets the document out of an app that it knows nothing of.
+    #[cfg(debug_assertions)]
+    pub(crate) fn export_if_asked(&self) -> Result<(), String> {
+        let Some(path) = std::env::var_os("FS_ROUTER_OPENAPI") else {
+            return Ok(());
+        };
+        match std::fs::write(&path, format!("{:#}\n", self.value())) {
+            Ok(()) => std::process::exit(0),
+            Err(error) => Err(format!(
+                "FS_ROUTER_OPENAPI: cannot write {}: {error}",
+                path.display()
+            )),
+        }
+    }
+
+    fn write(&self) -> Value {
+        let options = &self.options;
+        let mut writer = Writer {
+            components: Components::new(),
+            security: Security::new(options.openapi_version),
+            refusals: RefusalShapes::new(self.renderer.clone(), options.refusal_schema),
+            ids: self
+                .visible()
+                .filter_map(|route| route.operation.id.clone())
+                .collect(),
+        };
+        let mut paths = Map::new();
+        for (template, routes) in paths::group(&self.routes) {
+            let mut item = Map::new();
+            for (index, method) in METHODS.iter().enumerate() {
+                let with = |method| routes.iter().find(|route| route.method.as_ref() == method);
+                let route = with(Some(method)).or(with(None).filter(|_| index < ANY));
+                if let Some(route) = route.filter(|route| !route.operation.hidden) {
+                    let operation = writer.operation(route, method, &template);
+                    item.insert(method.as_str().to_lowercase(), operation);
+                }
+            }
+            if !item.is_empty() {
+                paths.insert(template.text, item.into());
+            }
+        }
+
+        let mut document = json!({ "openapi": "3.1.0", "info": { "title": options.title } });
+        put(
+            &mut document["info"],
+            "description",
+            json!(options.description),
+        );
+        document["info"]["version"] = json!(options.version);
+        let servers = options.servers.iter().map(|url| json!({ "url": url }));
+        put(&mut document, "servers", servers.collect());
+        document["paths"] = paths.into();
+
+        let mut components = json!({});
+        put(
+            &mut components,
+            "schemas",
+            writer.components.finish(&mut document["paths"]).into(),
+        );
+        put(
+            &mut components,
+            "securitySchemes",
+            writer.security.finish().into(),
+        );
+        put(&mut document, "components", components);
+        if options.openapi_version == OpenApiVersion::V3_0 {
+            dialect::lower(&mut document);
+        }
+        document
+    }
+}
+
+/// Sets a member, unless its value says nothing.
+pub(super) fn put(object: &mut Value, key: &str, value: Value) {
+    let is_empty = match &value {
+        Value::Null | Value::Bool(false) => true,
+        Value::String(text) => text.is_empty(),
+        Value::Array(items) => items.is_empty(),
+        Value::Object(members) => members.is_empty(),
+        _ => false,
+    };
+    if !is_empty {
+        object[key] = value;
+    }
+}
+
+/// `name`, or failing that `name2`, `name3` and so on.
+pub(super) fn first_free(name: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
+    let (mut candidate, mut number) = (name.to_owned(), 1);
+    while !is_free(&candidate) {
+        number += 1;
+        candidate = format!("{name}{number}");
+    }
+    candidate
+}
+
+struct Writer {
+    components: Components,
+    security: Security,
+    refusals: RefusalShapes,
+    ids: HashSet<String>,
+}
+
+impl Writer {
+    fn operation(
+        &mut self,
+        route: &DocumentedRoute,
+        method: &Method,
+        template: &paths::Template,
+    ) -> Value {
+        let operation = &route.operation;
+        let levels = route
+            .levels
+            .iter()
+            .filter(|level| level.covers(Some(method)));
+        let middleware: Vec<&Description> = levels.flat_map(|level| &level.descriptions).collect();
+
+        let mut object = json!({});
+        put(&mut object, "tags", json!(operation.tags));
+        put(&mut object, "summary", json!(operation.summary));
+        put(&mut object, "description", json!(operation.description));
+        object["operationId"] = self.id(route, method).into();
+        put(&mut object, "deprecated", operation.deprecated.into());
+        let parameters = inputs::parameters(operation, template, &mut self.components);
+        put(&mut object, "parameters", parameters.into());
+        // Tools refuse a body on these, and an `any` handler may well read one.
+        if !matches!(*method, Method::GET | Method::HEAD) {
+            put(
+                &mut object,
+                "requestBody",
+                inputs::body(operation, &mut self.components),
+            );
+        }
+        object["responses"] =
+            responses(operation, &middleware, &self.refusals, &mut self.components);
+        put(
+            &mut object,
+            "security",
+            self.security.requirements(operation, &middleware).into(),
+        );
+        for amend in &operation.amendments {
+            amend(&mut object);
+        }
+        object
+    }
+
+    fn id(&mut self, route: &DocumentedRoute, method: &Method) -> String {
+        let method = method.as_str().to_lowercase();
+        let id = match (&route.operation.id, route.operation.id_stem.as_str()) {
+            (Some(id), _) if route.method.is_some() => return id.clone(),
+            (Some(id), _) => format!("{id}_{method}"),
+            (None, "") => method + "Root",
+            (None, stem) => method + stem,
+        };
+        first_free(&id, |id| self.ids.insert(id.to_owned()))
+    }
+}

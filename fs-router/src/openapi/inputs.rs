@@ -1,0 +1,189 @@
+//! An operation's parameters and request body.
+
+use serde_json::{Map, Value, json};
+
+use super::components::Components;
+use super::document::put;
+use super::paths::Template;
+use crate::Operation;
+use crate::describe::{Input, Source};
+use crate::extract::header_name;
+use crate::validate::schema::{Definitions, Field, list};
+use crate::validate::shape::Kind;
+
+pub(super) fn parameters(
+    operation: &Operation,
+    template: &Template,
+    components: &mut Components,
+) -> Vec<Value> {
+    let inputs = operation.inputs.iter();
+    let inputs = inputs.filter(|input| !matches!(input.source, Source::Body(_)));
+    let inputs: Vec<_> = inputs
+        .map(|input| (input, components.request(input.schema)))
+        .collect();
+    let definitions = components.request_definitions();
+
+    let typed_path = inputs
+        .iter()
+        .find(|(input, _)| input.source == Source::Path);
+    let mut parameters = of_path(typed_path.map(|(_, schema)| schema), template, definitions);
+    for (input, schema) in &inputs {
+        for parameter in of_input(input, schema, definitions) {
+            let is_same = |other: &Value| {
+                other["in"] == parameter["in"] && other["name"] == parameter["name"]
+            };
+            if !parameters.iter().any(is_same) {
+                parameters.push(parameter);
+            }
+        }
+    }
+    parameters
+}
+
+fn of_path(typed: Option<&Value>, template: &Template, definitions: Definitions<'_>) -> Vec<Value> {
+    let schema_at = |index: usize, name: &str| {
+        let typed = typed?;
+        if let Some(elements) = definitions.elements(typed) {
+            elements.get(index).cloned()
+        } else if definitions.types(typed).contains(&"object") {
+            definitions
+                .fields(typed)
+                .iter()
+                .find(|field| field.name == name)
+                .map(merged)
+        } else {
+            (index == 0).then(|| typed.clone())
+        }
+    };
+    let parameters = template.parameters.iter().enumerate();
+    parameters
+        .map(|(index, own)| {
+            let is_list = |schema: &Value| definitions.types(schema).contains(&"array");
+            let schema = schema_at(index, &own.name).filter(|schema| !is_list(schema));
+            let schema = schema.unwrap_or_else(|| json!({ "type": "string" }));
+            let mut parameter = parameter("path", &own.name, schema, true, definitions);
+            if own.is_wildcard && parameter.get("description").is_none() {
+                parameter["description"] = "The rest of the path. It may hold slashes.".into();
+            }
+            parameter
+        })
+        .collect()
+}
+
+fn of_input(input: &Input, schema: &Value, definitions: Definitions<'_>) -> Vec<Value> {
+    let place = match &input.source {
+        Source::Query => "query",
+        Source::Headers => "header",
+        Source::Single(place, name, description) => {
+            let is_required = !input.is_optional && !definitions.types(schema).contains(&"null");
+            let mut single = parameter(place, name, schema.clone(), is_required, definitions);
+            put(&mut single, "description", json!(description));
+            return vec![single];
+        }
+        Source::Path | Source::Body(_) => return Vec::new(),
+    };
+    let fields = definitions.fields(schema);
+    let parameters = fields.iter().map(|field| {
+        let name = if place == "header" {
+            header_name(field.name)
+        } else {
+            field.name.to_owned()
+        };
+        let schema = merged(field);
+        let may_be_empty = definitions.types(&schema).contains(&"array")
+            && definitions
+                .forms(&schema)
+                .iter()
+                .all(|form| form["minItems"].as_u64() < Some(1));
+        let is_required = field.is_required && !input.is_optional && !may_be_empty;
+        parameter(place, &name, schema, is_required, definitions)
+    });
+    let mut parameters: Vec<_> = parameters.collect();
+    let forms = definitions.forms(schema).into_iter();
+    let mut others = forms.filter_map(|form| form.get("additionalProperties"));
+    if let Some(values) = others.find(|values| **values != false && place == "query") {
+        let schema = json!({ "type": "object", "additionalProperties": values });
+        parameters.push(json!({ "name": "*", "in": place, "description": "Any further parameters", "schema": schema }));
+    }
+    parameters
+}
+
+fn merged(field: &Field<'_>) -> Value {
+    match field.schemas[..] {
+        [first, ref rest @ ..] if rest.iter().all(|other| *other == first) => first.clone(),
+        ref several => json!({ "anyOf": several }),
+    }
+}
+
+fn parameter(
+    place: &str,
+    name: &str,
+    mut schema: Value,
+    is_required: bool,
+    definitions: Definitions<'_>,
+) -> Value {
+    let mut parameter = json!({ "name": name, "in": place });
+    for keyword in ["description", "deprecated"] {
+        let moved = schema
+            .as_object_mut()
+            .and_then(|schema| schema.shift_remove(keyword));
+        put(&mut parameter, keyword, moved.unwrap_or_default());
+    }
+    put(&mut parameter, "required", is_required.into());
+    // Text has no null: `None` is said by leaving the parameter out.
+    strip_null(&mut schema);
+    let kind = Kind::new(&[&schema], definitions);
+    if kind.json && !kind.text && kind.list_of.is_none() {
+        parameter["content"] = json!({ "application/json": { "schema": schema } });
+    } else {
+        parameter["schema"] = schema;
+    }
+    parameter
+}
+
+/// Takes null out of what `schema` allows.
+pub(super) fn strip_null(schema: &mut Value) {
+    let Some(keywords) = schema.as_object_mut() else {
+        return;
+    };
+    keywords.retain(|keyword, value| keyword != "default" || !value.is_null());
+    for keyword in ["type", "enum", "anyOf"] {
+        if let Some(Value::Array(options)) = keywords.get_mut(keyword) {
+            options.retain(|option| match keyword {
+                "type" => option != "null",
+                "enum" => !option.is_null(),
+                _ => option["type"] != "null",
+            });
+        }
+    }
+    if let [only] = list(schema, "type") {
+        schema["type"] = only.clone();
+    }
+    if let [Value::Object(only)] = list(schema, "anyOf") {
+        let mut joined = only.clone();
+        let outer = schema.as_object().into_iter().flatten();
+        joined.extend(
+            outer
+                .filter(|(keyword, _)| *keyword != "anyOf")
+                .map(|(k, v)| (k.clone(), v.clone())),
+        );
+        *schema = joined.into();
+    }
+}
+
+pub(super) fn body(operation: &Operation, components: &mut Components) -> Value {
+    let (mut content, mut is_required) = (Map::new(), false);
+    for input in &operation.inputs {
+        if let Source::Body(media_type) = &input.source {
+            content.insert(
+                media_type.clone(),
+                json!({ "schema": components.request(input.schema) }),
+            );
+            is_required |= !input.is_optional;
+        }
+    }
+    match content.is_empty() {
+        true => Value::Null,
+        false => json!({ "required": is_required, "content": content }),
+    }
+}

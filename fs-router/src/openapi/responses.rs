@@ -1,0 +1,138 @@
+//! An operation's responses, as they leave the outermost middleware.
+
+use std::collections::BTreeMap;
+
+use http::StatusCode;
+use onion::Description;
+use serde_json::{Map, Value, json};
+
+use super::components::Components;
+use super::document::put;
+use super::refusals::{RefusalShapes, Sample};
+use crate::Operation;
+use crate::describe::{Source, Status};
+
+#[derive(Default)]
+struct Response {
+    descriptions: Vec<String>,
+    /// The alternative schemas of each media type.
+    content: BTreeMap<String, Vec<Value>>,
+}
+
+impl Response {
+    fn add(&mut self, description: Option<&str>, content: Option<(String, Value)>) {
+        push_new(&mut self.descriptions, description.map(str::to_owned));
+        if let Some((media_type, schema)) = content {
+            push_new(self.content.entry(media_type).or_default(), Some(schema));
+        }
+    }
+}
+
+fn push_new<T: PartialEq>(list: &mut Vec<T>, item: Option<T>) {
+    let new = item.filter(|item| !list.contains(item));
+    list.extend(new);
+}
+
+/// `middleware` is outermost first.
+pub(super) fn responses(
+    operation: &Operation,
+    middleware: &[&Description],
+    shapes: &RefusalShapes,
+    components: &mut Components,
+) -> Value {
+    let mut all = BTreeMap::<Status, Response>::new();
+    for answer in &operation.answers {
+        let content = answer.content.clone();
+        let content = content.map(|(media_type, schema)| (media_type, components.response(schema)));
+        all.entry(answer.status)
+            .or_default()
+            .add(answer.description.as_deref(), content);
+    }
+    if all.is_empty() {
+        all.entry(Status::Unknown).or_default();
+    }
+
+    let mut refuse = |all: &mut BTreeMap<_, Response>, sample, when: Option<&str>| {
+        let (status, content) = shapes.of(sample, components);
+        all.entry(status).or_default().add(when, content);
+    };
+    let mut validated = operation
+        .inputs
+        .iter()
+        .filter(|input| input.is_validated)
+        .peekable();
+    if validated.peek().is_some() {
+        refuse(
+            &mut all,
+            Sample::Validation,
+            Some("The request is not valid"),
+        );
+        // A malformed path, or a body that breaks off.
+        refuse(
+            &mut all,
+            Sample::Plain(Status::Exact(StatusCode::BAD_REQUEST)),
+            None,
+        );
+    }
+    if validated.any(|input| matches!(input.source, Source::Body(_))) {
+        for (status, when) in [
+            (StatusCode::PAYLOAD_TOO_LARGE, "The body is too large"),
+            (
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                "The body has another media type",
+            ),
+        ] {
+            refuse(&mut all, Sample::Plain(Status::Exact(status)), Some(when));
+        }
+    }
+    for (status, when) in &operation.refusals {
+        refuse(&mut all, Sample::Plain(*status), Some(when));
+    }
+    for description in middleware.iter().rev() {
+        let json = all
+            .values_mut()
+            .filter_map(|response| response.content.get_mut("application/json"));
+        for schemas in json {
+            for schema in std::mem::take(schemas) {
+                push_new(schemas, Some(description.reshape_json(schema)));
+            }
+        }
+        for (status, when) in description.refusals() {
+            refuse(&mut all, Sample::Plain(Status::Exact(status)), Some(when));
+        }
+    }
+    let written = all
+        .into_iter()
+        .map(|(status, response)| write(status, response));
+    written.collect::<Map<_, _>>().into()
+}
+
+fn write(status: Status, response: Response) -> (String, Value) {
+    let (key, name) = match status {
+        Status::Exact(code) => (code.as_str().to_owned(), code.canonical_reason()),
+        Status::ClientError => ("4XX".to_owned(), None),
+        Status::Unknown => ("default".to_owned(), None),
+    };
+    let description = match response.descriptions.is_empty() {
+        true => name.unwrap_or("The handler's response").to_owned(),
+        false => response.descriptions.join("\n\n"),
+    };
+    let content = response
+        .content
+        .into_iter()
+        .map(|(media_type, mut schemas)| {
+            let schema = if schemas.len() == 1 {
+                schemas.remove(0)
+            } else {
+                json!({ "anyOf": schemas })
+            };
+            (media_type, json!({ "schema": schema }))
+        });
+    let mut object = json!({ "description": description });
+    put(
+        &mut object,
+        "content",
+        content.collect::<Map<_, _>>().into(),
+    );
+    (key, object)
+}

@@ -1,0 +1,97 @@
+//! The routes of the document and its page.
+
+use std::sync::{Arc, OnceLock};
+
+use bytes::Bytes;
+use http::HeaderValue;
+use http::header::{CONTENT_TYPE, ETAG};
+use onion::{IntoResponse, OnionService};
+use serde_json::json;
+
+use super::Document;
+use crate::extract::link_to_root;
+use crate::manifest::Role;
+use crate::map_json::Verbatim;
+use crate::{Folder, Manifest, Route, etag, handler};
+
+pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
+    let path = document.options.openapi_path.as_ref();
+    let Some(path) = path.filter(|_| !document.is_empty()) else {
+        return Manifest::default();
+    };
+    let root = Folder::new().folder(
+        path,
+        at("the OpenAPI document", service(Arc::clone(document))),
+    );
+    #[cfg(feature = "swagger-ui")]
+    let root = match &document.options.docs_path {
+        Some(docs) => root.folder(
+            docs,
+            super::swagger::folder(&document.options.title, docs, path),
+        ),
+        None => root,
+    };
+    Manifest::new(root)
+}
+
+pub(super) fn at(name: &'static str, service: OnionService) -> Folder {
+    Folder::new().route(Route::built_in(Role::File, name, service))
+}
+
+/// Bytes that never change, with their entity tag.
+pub(super) struct Fixed(Bytes, HeaderValue);
+
+impl Fixed {
+    pub(super) fn new(bytes: Bytes) -> Self {
+        let tag = etag::of(&bytes);
+        Self(bytes, tag)
+    }
+
+    pub(super) fn respond(
+        &self,
+        media_type: &'static str,
+        headers: &http::HeaderMap,
+    ) -> onion::Response {
+        let Self(bytes, tag) = self;
+        if etag::is_current(headers, tag) {
+            return etag::not_modified(tag);
+        }
+        let headers = [
+            (CONTENT_TYPE, HeaderValue::from_static(media_type)),
+            (ETAG, tag.clone()),
+        ];
+        (headers, axum::Extension(Verbatim), bytes.clone()).into_response()
+    }
+}
+
+fn service(document: Arc<Document>) -> OnionService {
+    let write = move |root: &str| {
+        let mut value = document.value().clone();
+        // A relative URL holds under any mount and behind any proxy.
+        if let Some(members) = value
+            .as_object_mut()
+            .filter(|members| !members.contains_key("servers"))
+        {
+            members.shift_insert(
+                2,
+                "servers".into(),
+                json!([{ "url": root.trim_end_matches('/') }]),
+            );
+        }
+        Fixed::new(value.to_string().into())
+    };
+    let usual = Arc::new(OnceLock::new());
+    handler::from_fn(move |request| {
+        let (parts, _) = request.into_parts();
+        let (write, usual) = (write.clone(), Arc::clone(&usual));
+        async move {
+            let root = link_to_root(&parts);
+            match usual.get_or_init(|| (root.clone(), write(&root))) {
+                (same, written) if *same == root => {
+                    written.respond("application/json", &parts.headers)
+                }
+                _ => write(&root).respond("application/json", &parts.headers),
+            }
+        }
+    })
+}

@@ -1,0 +1,83 @@
+//! Security schemes, and which of them an operation demands.
+
+use onion::{Credential, Description, SecurityScheme};
+use serde_json::{Map, Value, json};
+
+use super::OpenApiVersion;
+use super::components::component_name;
+use super::document::{first_free, put};
+use crate::Operation;
+
+pub(super) struct Security {
+    schemes: Map<String, Value>,
+    version: OpenApiVersion,
+}
+
+impl Security {
+    pub(super) fn new(version: OpenApiVersion) -> Self {
+        let schemes = Map::new();
+        Self { schemes, version }
+    }
+
+    /// Every way to get past all guards: one of the schemes of each.
+    pub(super) fn requirements(
+        &mut self,
+        operation: &Operation,
+        middleware: &[&Description],
+    ) -> Vec<Value> {
+        let guards = middleware
+            .iter()
+            .map(|guard| (guard.security_schemes(), guard.is_security_optional()));
+        let guards = guards.chain([(&operation.security[..], false)]);
+
+        let mut ways = vec![Map::new()];
+        for (schemes, is_optional) in guards.filter(|(schemes, _)| !schemes.is_empty()) {
+            let so_far = std::mem::take(&mut ways);
+            let options = schemes.iter().map(Some).chain(is_optional.then_some(None));
+            for option in options {
+                for mut way in so_far.iter().cloned() {
+                    if let Some(scheme) = option {
+                        self.demand(scheme, &mut way);
+                    }
+                    if !ways.contains(&way) {
+                        ways.push(way);
+                    }
+                }
+            }
+        }
+        if ways.iter().all(Map::is_empty) {
+            return Vec::new();
+        }
+        ways.into_iter().map(Value::from).collect()
+    }
+
+    fn demand(&mut self, scheme: &SecurityScheme, way: &mut Map<String, Value>) {
+        let key = |place, name| json!({ "type": "apiKey", "in": place, "name": name });
+        let mut object = match scheme.credential() {
+            Credential::Bearer => json!({ "type": "http", "scheme": "bearer" }),
+            Credential::Basic => json!({ "type": "http", "scheme": "basic" }),
+            Credential::Header(name) => key("header", name),
+            Credential::Query(name) => key("query", name),
+            Credential::Cookie(name) => key("cookie", name),
+            _ => return,
+        };
+        put(&mut object, "description", json!(scheme.description()));
+        let name = component_name(scheme.name());
+        let name = first_free(&name, |name| {
+            *self.schemes.entry(name).or_insert_with(|| object.clone()) == object
+        });
+
+        // 3.0 allows scopes for OAuth alone.
+        let scopes = scheme
+            .scopes()
+            .iter()
+            .filter(|_| self.version != OpenApiVersion::V3_0);
+        if let Value::Array(demanded) = way.entry(name).or_insert(json!([])) {
+            demanded.extend(scopes.map(|scope| json!(scope)));
+        }
+    }
+
+    pub(super) fn finish(self) -> Map<String, Value> {
+        self.schemes
+    }
+}

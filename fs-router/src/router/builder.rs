@@ -1,0 +1,243 @@
+//! A router's options, and putting it together.
+
+use std::fmt;
+use std::sync::Arc;
+
+use onion::{IntoMiddleware, IntoResponse, Onion, OnionService, Refusal, Renderer, Stack};
+
+use super::table::{Plan, Table};
+use super::{BuildError, FsRouter, Level, Settings, Shared, check, debug};
+use crate::manifest::Entry;
+use crate::matcher::{Segment, parse_path};
+use crate::{Arguments, Handler, Limits, Manifest, Reply, handler};
+
+/// The options of an [`FsRouter`]. They can be set in any order.
+#[must_use]
+pub struct Builder {
+    prefix: String,
+    pages_prefix: String,
+    trees: Vec<(Place, Manifest)>,
+    global: Vec<Arc<Level>>,
+    fallback: Option<OnionService>,
+    renderer: Option<Renderer>,
+    strict_slash: bool,
+    debug: bool,
+    settings: Settings,
+    #[cfg(feature = "hooks")]
+    hooks: bool,
+    #[cfg(feature = "openapi")]
+    pub(crate) docs: crate::openapi::Options,
+}
+
+enum Place {
+    Api,
+    Nested(String),
+    #[cfg_attr(not(feature = "pages"), expect(dead_code))]
+    Pages,
+}
+
+impl Builder {
+    pub(super) fn new(manifest: Manifest) -> Self {
+        Self {
+            prefix: "/api".into(),
+            pages_prefix: "/".into(),
+            trees: vec![(Place::Api, manifest)],
+            global: Vec::new(),
+            fallback: None,
+            renderer: None,
+            strict_slash: false,
+            debug: false,
+            settings: Settings::default(),
+            #[cfg(feature = "hooks")]
+            hooks: false,
+            #[cfg(feature = "openapi")]
+            docs: crate::openapi::Options::default(),
+        }
+    }
+
+    /// The URL of the API's root folder: `/api`. Use `/` for none.
+    pub fn prefix(mut self, prefix: impl Into<String>) -> Self {
+        self.prefix = prefix.into();
+        self
+    }
+
+    /// Adds another tree under the same prefix. Each keeps its own state and middleware.
+    pub fn merge(mut self, manifest: Manifest) -> Self {
+        self.trees.push((Place::Api, manifest));
+        self
+    }
+
+    /// Adds another tree under a prefix of its own, counted from the router's root.
+    pub fn nest(mut self, prefix: impl Into<String>, manifest: Manifest) -> Self {
+        self.trees.push((Place::Nested(prefix.into()), manifest));
+        self
+    }
+
+    /// Adds a tree of pages, from [`include_pages!`](crate::include_pages). Its routes stay out
+    /// of the OpenAPI document.
+    #[cfg(feature = "pages")]
+    pub fn pages(mut self, manifest: Manifest) -> Self {
+        self.trees.push((Place::Pages, manifest));
+        self
+    }
+
+    /// The URL of the pages' root folder: `/`.
+    #[cfg(feature = "pages")]
+    pub fn pages_prefix(mut self, prefix: impl Into<String>) -> Self {
+        self.pages_prefix = prefix.into();
+        self
+    }
+
+    /// Adds middleware that sees every request and response, 404s, pages and docs included.
+    /// The first added is the outermost. Several in one [`Onion`] cost less than one call each.
+    pub fn middleware<Kind>(mut self, middleware: impl IntoMiddleware<Kind>) -> Self {
+        let onion = Onion::new().with(middleware).seal();
+        self.global.push(Level::new(None, &onion));
+        self
+    }
+
+    /// Answers the requests that match no route, in place of the 404.
+    pub fn fallback<H, Args, Kind>(mut self, handler: H) -> Self
+    where
+        H: Handler<Args, Output: Reply>,
+        Args: Arguments<(), Kind>,
+    {
+        self.fallback = Some(handler::service(handler, Arc::new(())));
+        self
+    }
+
+    /// Renders every [`Refusal`] in a shape of your own, before any middleware sees the response.
+    /// [`problem_details`](crate::problem_details) is one such function.
+    ///
+    /// The refusal's headers, such as `Allow` and `Retry-After`, are kept.
+    pub fn refusals<R: IntoResponse>(
+        mut self,
+        render: impl Fn(&Refusal) -> R + Send + Sync + 'static,
+    ) -> Self {
+        self.renderer = Some(Renderer::new(render));
+        self
+    }
+
+    /// Makes a URL with a trailing slash match nothing. By default one such slash is ignored.
+    pub fn strict_slash(mut self, strict: bool) -> Self {
+        self.strict_slash = strict;
+        self
+    }
+
+    /// Answers unexpected errors and panics with `{"request","error","stack"}`. That tells any
+    /// client about your code, so keep it off in production.
+    pub fn debug(mut self, debug: bool) -> Self {
+        self.debug = debug;
+        self
+    }
+
+    /// Replaces the default [`Limits`].
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.settings.limits = limits;
+        self
+    }
+
+    /// The folder that uploads are spooled to: the system's temporary folder. It has to exist.
+    #[cfg(feature = "uploads")]
+    pub fn upload_folder(mut self, folder: impl Into<std::path::PathBuf>) -> Self {
+        self.settings.upload_folder = Some(folder.into());
+        self
+    }
+
+    /// Lets code that a handler calls read the request through [`hooks`](crate::hooks).
+    #[cfg(feature = "hooks")]
+    pub fn hooks(mut self, enabled: bool) -> Self {
+        self.hooks = enabled;
+        self
+    }
+
+    /// Checks the trees against each other, compiles their schemas, and makes the router.
+    pub fn build(self) -> Result<FsRouter, BuildError> {
+        let mut mistakes: Vec<_> = self.settings.limits.mistakes().collect();
+        #[cfg(feature = "uploads")]
+        mistakes.extend(crate::upload::folder_mistake(&self.settings));
+        let mut plan = Plan {
+            entries: Vec::new(),
+            global: self.global,
+            api_prefixes: Vec::new(),
+            fallback: self.fallback,
+            strict_slash: self.strict_slash,
+            settings: Arc::new(self.settings),
+        };
+
+        for (place, mut manifest) in self.trees {
+            let prefix = match &place {
+                Place::Api => &self.prefix,
+                Place::Nested(prefix) => prefix,
+                Place::Pages => &self.pages_prefix,
+            };
+            let prefix = parse_path(prefix).unwrap_or_else(|mistake| {
+                mistakes.push(format!("prefix {prefix}: {mistake}"));
+                Vec::new()
+            });
+            for entry in &mut manifest.entries {
+                entry.operation.hidden |= matches!(place, Place::Pages);
+                entry.operation.name_after(&entry.scope.segments);
+            }
+            if !matches!(place, Place::Pages) && !manifest.entries.is_empty() {
+                plan.api_prefixes.push(prefix.clone());
+            }
+            plan.add(manifest, &prefix, &mut mistakes);
+        }
+
+        #[cfg(feature = "openapi")]
+        let document = {
+            let (document, routes) = self.docs.build(&plan.entries, self.renderer.clone());
+            plan.add(routes, &[], &mut mistakes);
+            document
+        };
+        mistakes.extend(check::mistakes(&plan.entries));
+        if !mistakes.is_empty() {
+            return Err(BuildError(mistakes));
+        }
+        #[cfg(all(feature = "openapi", debug_assertions))]
+        document
+            .export_if_asked()
+            .map_err(|mistake| BuildError(vec![mistake]))?;
+
+        #[cfg(feature = "hooks")]
+        if self.hooks {
+            for entry in &mut plan.entries {
+                entry.service = crate::hooks::provide(entry.service.clone());
+                entry.reads_request = true;
+            }
+            plan.fallback = plan.fallback.map(crate::hooks::provide);
+        }
+        if self.debug {
+            debug::record_panics();
+        }
+        Ok(FsRouter(Arc::new(Shared {
+            table: Table::new(&plan),
+            renderer: self.renderer,
+            debug: self.debug,
+            #[cfg(feature = "openapi")]
+            document,
+        })))
+    }
+}
+
+impl Plan {
+    fn add(&mut self, manifest: Manifest, prefix: &[Segment], mistakes: &mut Vec<String>) {
+        mistakes.extend(manifest.mistakes);
+        let placed = manifest.entries.into_iter().map(|mut entry: Entry| {
+            entry.scope.segments.splice(..0, prefix.iter().cloned());
+            entry.scope.levels.splice(..0, self.global.iter().cloned());
+            entry
+        });
+        self.entries.extend(placed);
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("prefix", &self.prefix)
+            .field("debug", &self.debug)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,131 @@
+//! One URL, and its endpoint for each method.
+
+use std::future::ready;
+use std::sync::Arc;
+
+use http::header::ALLOW;
+use http::{HeaderValue, Method, StatusCode};
+use onion::{Refusal, RoutePattern};
+
+use super::{Endpoint, Level, Settings};
+use crate::handler;
+use crate::manifest::Entry;
+use crate::matcher::pattern;
+
+/// The order of `Allow`. Other methods follow.
+const USUAL: [Method; 7] = [
+    Method::GET,
+    Method::HEAD,
+    Method::POST,
+    Method::PUT,
+    Method::PATCH,
+    Method::DELETE,
+    Method::OPTIONS,
+];
+
+pub(super) struct Resource {
+    methods: Vec<(Method, Arc<Endpoint>)>,
+    /// The `any` handler, or the 405.
+    other: Arc<Endpoint>,
+}
+
+impl Resource {
+    /// `entries` are those of one URL.
+    pub(super) fn new(entries: &[&Entry], settings: &Arc<Settings>) -> Self {
+        let segments = entries
+            .first()
+            .map_or(&[][..], |entry| &entry.scope.segments);
+        let pattern = RoutePattern::new(&pattern(segments));
+        let endpoint = |method: Option<&Method>, levels: &[Arc<Level>], service, reads_request| {
+            let levels = levels.iter().filter(|level| level.covers(method));
+            let endpoint = Endpoint::new(levels, service, settings)
+                .at(segments, Some(pattern.clone()))
+                .handler_reads_request(reads_request);
+            Arc::new(endpoint)
+        };
+        let handled = |method: Option<&Method>| {
+            let entry = entry_for(entries, method)?;
+            let service = entry.service.clone();
+            Some(endpoint(
+                method,
+                &entry.scope.levels,
+                service,
+                entry.reads_request,
+            ))
+        };
+
+        let mut methods: Vec<_> = named_methods(entries)
+            .into_iter()
+            .filter_map(|method| handled(Some(&method)).map(|endpoint| (method, endpoint)))
+            .collect();
+        if let Some(other) = handled(None) {
+            return Self { methods, other };
+        }
+
+        let shared = shared_levels(entries);
+        let mut allowed: Vec<_> = methods.iter().map(|(method, _)| method.as_str()).collect();
+        let has_options = allowed.contains(&"OPTIONS");
+        if !has_options {
+            allowed.push("OPTIONS");
+        }
+        let allowed = allowed.join(", ");
+        // A method's name is a token, and so a valid header value.
+        let allow = HeaderValue::from_str(&allowed).unwrap_or(HeaderValue::from_static(""));
+        if !has_options {
+            let headers = [(ALLOW, allow.clone())];
+            let options =
+                handler::from_fn(move |_| ready((StatusCode::NO_CONTENT, headers.clone())));
+            let options = endpoint(Some(&Method::OPTIONS), &shared, options, false);
+            methods.push((Method::OPTIONS, options));
+        }
+        let refuse = handler::from_fn(move |_| {
+            let message = format!("This URL takes {allowed}");
+            let refusal = Refusal::new(StatusCode::METHOD_NOT_ALLOWED, message);
+            ready(refusal.with_header(ALLOW, allow.clone()))
+        });
+        let other = endpoint(None, &shared, refuse, false);
+        Self { methods, other }
+    }
+
+    /// A URL that has one answer for every method.
+    pub(super) fn uniform(other: Arc<Endpoint>) -> Self {
+        let methods = Vec::new();
+        Self { methods, other }
+    }
+
+    #[inline]
+    pub(super) fn endpoint(&self, method: &Method) -> &Arc<Endpoint> {
+        let named = self.methods.iter().find(|(name, _)| name == method);
+        named.map_or(&self.other, |(_, endpoint)| endpoint)
+    }
+}
+
+/// The method's own entry, else GET's for HEAD, else the `any` handler.
+fn entry_for<'a>(entries: &[&'a Entry], method: Option<&Method>) -> Option<&'a Entry> {
+    let own = |method| entries.iter().find(|entry| entry.method.as_ref() == method);
+    let as_get = || own(Some(&Method::GET)).filter(|_| method == Some(&Method::HEAD));
+    own(method).or_else(as_get).or_else(|| own(None)).copied()
+}
+
+/// The usual methods, and any other that has a handler or middleware here.
+fn named_methods(entries: &[&Entry]) -> Vec<Method> {
+    let mut methods = USUAL.to_vec();
+    for entry in entries {
+        let of_levels = entry.scope.levels.iter().map(|level| &level.method);
+        for method in of_levels.chain([&entry.method]).flatten() {
+            if !methods.contains(method) {
+                methods.push(method.clone());
+            }
+        }
+    }
+    methods
+}
+
+fn shared_levels(entries: &[&Entry]) -> Vec<Arc<Level>> {
+    let candidates = entries.iter().take(1).flat_map(|entry| &entry.scope.levels);
+    let is_shared = |level: &&Arc<Level>| {
+        let has_it = |entry: &&Entry| entry.scope.levels.iter().any(|own| Arc::ptr_eq(own, level));
+        entries.iter().all(has_it)
+    };
+    candidates.filter(is_shared).cloned().collect()
+}

@@ -1,0 +1,125 @@
+//! All endpoints of a router, and which of them a request gets.
+
+use std::future::ready;
+use std::sync::Arc;
+
+use http::Uri;
+use http::{Method, StatusCode};
+use onion::{OnionService, Refusal, Request};
+
+use super::resource::Resource;
+use super::{Endpoint, Level, Settings};
+use crate::manifest::Entry;
+use crate::matcher::{RequestPath, Segment, Trie};
+use crate::{handler, limits};
+
+pub(super) struct Table {
+    resources: Trie<Resource>,
+    #[cfg(feature = "pages")]
+    not_found_pages: Trie<Arc<Endpoint>>,
+    miss: Arc<Endpoint>,
+    malformed: Arc<Endpoint>,
+    form: UriForm,
+}
+
+/// What a [`Table`] is made of.
+pub(super) struct Plan {
+    /// With their full URLs, and the global middleware among their levels.
+    pub(super) entries: Vec<Entry>,
+    pub(super) global: Vec<Arc<Level>>,
+    /// The URLs under which a miss is the API's, and never a page's.
+    pub(super) api_prefixes: Vec<Vec<Segment>>,
+    pub(super) fallback: Option<OnionService>,
+    pub(super) strict_slash: bool,
+    pub(super) settings: Arc<Settings>,
+}
+
+impl Table {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let form = UriForm {
+            longest: plan.settings.limits.uri,
+            strict_slash: plan.strict_slash,
+        };
+        let unrouted = |service| Arc::new(Endpoint::new(&plan.global, service, &plan.settings));
+        let miss = unrouted(plan.fallback.clone().unwrap_or_else(|| {
+            handler::from_fn(|_| ready(Refusal::not_found("No route matches this URL")))
+        }));
+        let malformed = unrouted(handler::from_fn(move |request| {
+            let refusal = form.check(request.uri()).err();
+            ready(refusal.unwrap_or_else(|| Refusal::bad_request("The URL is malformed")))
+        }));
+
+        let mut by_url = Trie::<Vec<&Entry>>::default();
+        #[cfg(feature = "pages")]
+        let mut not_found_pages = Trie::default();
+        for entry in &plan.entries {
+            #[cfg(feature = "pages")]
+            if entry.role == crate::manifest::Role::NotFound {
+                let levels = entry.scope.levels.iter();
+                let levels = levels.filter(|level| level.covers(Some(&Method::GET)));
+                let page = Endpoint::new(levels, entry.service.clone(), &plan.settings);
+                let page = page.at(&entry.scope.segments, None);
+                *not_found_pages.slot(&all_below(&entry.scope.segments)) = Some(Arc::new(page));
+                continue;
+            }
+            let slot = by_url.slot(&entry.scope.segments);
+            slot.get_or_insert_default().push(entry);
+        }
+        let mut resources = by_url.map(&mut |entries| Resource::new(&entries, &plan.settings));
+        for prefix in plan.api_prefixes.iter().filter(|prefix| !prefix.is_empty()) {
+            let slot = resources.slot(&all_below(prefix));
+            slot.get_or_insert_with(|| Resource::uniform(Arc::clone(&miss)));
+        }
+        Self {
+            resources,
+            #[cfg(feature = "pages")]
+            not_found_pages,
+            miss,
+            malformed,
+            form,
+        }
+    }
+
+    #[inline]
+    pub(super) fn endpoint(&self, request: &Request) -> &Arc<Endpoint> {
+        let Ok(path) = self.form.check(request.uri()) else {
+            return &self.malformed;
+        };
+        if let Some(resource) = self.resources.find(path) {
+            return resource.endpoint(request.method());
+        }
+        #[cfg(feature = "pages")]
+        if matches!(*request.method(), Method::GET | Method::HEAD)
+            && let Some(page) = self.not_found_pages.find(path)
+            && crate::files::wants_html(request.headers())
+        {
+            return page;
+        }
+        &self.miss
+    }
+}
+
+fn all_below(segments: &[Segment]) -> Vec<Segment> {
+    [segments, &[Segment::Wildcard(None)]].concat()
+}
+
+#[derive(Clone, Copy)]
+struct UriForm {
+    longest: usize,
+    strict_slash: bool,
+}
+
+impl UriForm {
+    #[inline]
+    fn check(self, uri: &Uri) -> Result<RequestPath<'_>, Refusal> {
+        if uri
+            .path_and_query()
+            .is_some_and(|both| both.as_str().len() > self.longest)
+        {
+            let limit = limits::size(self.longest as u64);
+            let message = format!("The path and query are longer than the limit of {limit}");
+            return Err(Refusal::new(StatusCode::URI_TOO_LONG, message));
+        }
+        RequestPath::new(uri.path(), self.strict_slash)
+    }
+}

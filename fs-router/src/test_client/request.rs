@@ -1,0 +1,121 @@
+//! A test's request.
+
+use std::net::SocketAddr;
+use std::pin::Pin;
+
+use axum::extract::ConnectInfo;
+use cookie::Cookie;
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE, COOKIE};
+use http::{HeaderValue, Method};
+use http_body::Body as _;
+use onion::{Body, Response};
+use serde::Serialize;
+
+use super::{TestClient, TestResponse};
+
+/// A request of a [`TestClient`]. Await it to send it and read the whole response.
+#[derive(Debug)]
+#[must_use = "a request is sent when it is awaited"]
+pub struct TestRequest {
+    client: TestClient,
+    head: http::request::Builder,
+    body: Body,
+    cookies: Vec<Cookie<'static>>,
+}
+
+impl TestRequest {
+    pub(super) fn new(client: TestClient, method: Method, uri: &str) -> Self {
+        let cookies = client.jar().iter().cloned().collect();
+        let request = Self {
+            client,
+            head: http::Request::builder().method(method).uri(uri),
+            body: Body::empty(),
+            cookies,
+        };
+        request.peer(([127, 0, 0, 1], 49152))
+    }
+
+    /// Adds a header.
+    pub fn header(mut self, name: impl AsRef<str>, value: impl AsRef<[u8]>) -> Self {
+        self.head = self.head.header(name.as_ref(), value.as_ref());
+        self
+    }
+
+    /// Adds a cookie, in place of one by that name which the client remembers.
+    pub fn cookie(mut self, name: &str, value: &str) -> Self {
+        self.cookies.retain(|cookie| cookie.name() != name);
+        self.cookies
+            .push(Cookie::new(name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// Sets the address that the request comes from: 127.0.0.1.
+    pub fn peer(mut self, address: impl Into<SocketAddr>) -> Self {
+        self.head = self.head.extension(ConnectInfo(address.into()));
+        self
+    }
+
+    /// Sets the body, and no `Content-Type`.
+    pub fn body(mut self, body: impl Into<Body>) -> Self {
+        self.body = body.into();
+        self
+    }
+
+    /// Sends `value` as JSON.
+    #[track_caller]
+    pub fn json(self, value: &impl Serialize) -> Self {
+        let json = serde_json::to_vec(value).expect("the value should serialize as JSON");
+        self.typed("application/json").body(json)
+    }
+
+    /// Sends names and values as a URL-encoded form.
+    pub fn form(self, pairs: &[(&str, &str)]) -> Self {
+        let form = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(pairs)
+            .finish();
+        self.typed("application/x-www-form-urlencoded").body(form)
+    }
+
+    fn typed(mut self, media_type: &'static str) -> Self {
+        if let Some(headers) = self.head.headers_mut() {
+            headers
+                .entry(CONTENT_TYPE)
+                .or_insert(HeaderValue::from_static(media_type));
+        }
+        self
+    }
+
+    /// Sends the request and leaves the body unread, for a stream that does not end.
+    pub async fn stream(mut self) -> Response {
+        let cookies = self
+            .cookies
+            .iter()
+            .map(|cookie| cookie.encoded().stripped().to_string());
+        let cookies = cookies.collect::<Vec<_>>().join("; ");
+        if !cookies.is_empty() {
+            self.head = self.head.header(COOKIE, cookies);
+        }
+        let mut request = self
+            .head
+            .body(self.body)
+            .expect("the URI and headers should be valid");
+        if let Some(length @ 1..) = request.body().size_hint().exact() {
+            request
+                .headers_mut()
+                .entry(CONTENT_LENGTH)
+                .or_insert(length.into());
+        }
+        let Ok(response) = self.client.router.dispatch(request, None).await;
+        self.client.remember(response.headers());
+        response
+    }
+}
+
+impl IntoFuture for TestRequest {
+    type Output = TestResponse;
+    type IntoFuture = Pin<Box<dyn Future<Output = TestResponse> + Send>>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        Box::pin(async { TestResponse::read(self.stream().await).await })
+    }
+}

@@ -1,0 +1,75 @@
+//! Multipart bodies: text fields checked like a form's, files spooled to disk.
+
+mod file;
+mod parts;
+
+use axum_core::extract::FromRequest;
+use onion::{Refusal, Request, RequestPart};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+
+pub use self::file::Upload;
+use crate::describe::Source;
+use crate::extract::{Validated, deref_to_value};
+use crate::router::Settings;
+use crate::validate::{Findings, Rules, coerce};
+use crate::{DescribeRequest, Operation};
+
+/// A `multipart/form-data` body, checked against the schema of `T`.
+///
+/// A field of type [`Upload`] takes a file, and the others are read as a [`Form`](crate::Form)'s
+/// are. A file that `T` has no field for is dropped as it arrives.
+///
+/// ```
+/// use fs_router::prelude::*;
+///
+/// #[derive(Deserialize, JsonSchema)]
+/// pub struct NewPhoto {
+///     #[schemars(length(max = 200))]
+///     caption: String,
+///     photo: Upload,
+/// }
+///
+/// pub async fn post(Multipart(new): Multipart<NewPhoto>) -> Result<String, Error> {
+///     new.photo.persist("photos/latest").await?;
+///     Ok(new.caption)
+/// }
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Multipart<T>(pub T);
+
+deref_to_value!(Multipart);
+
+impl<S: Sync, T: DeserializeOwned + JsonSchema + 'static> FromRequest<S> for Multipart<T> {
+    type Rejection = Refusal;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
+        let rules = Rules::of::<T>()?;
+        let fields = rules.fields()?;
+        let mut received = parts::receive(request, fields).await?;
+        let json = coerce::object(fields, received.pairs, &mut received.findings);
+        let outcome = file::offering(received.files, || rules.parse(&json, received.findings));
+        outcome.map(Self).map_err(Findings::into_refusal)
+    }
+}
+
+impl<T: JsonSchema + 'static> DescribeRequest for Multipart<T> {
+    fn describe(operation: &mut Operation) {
+        operation.input::<T>(Source::Body("multipart/form-data".into()), true);
+    }
+}
+
+impl<T> Validated for Multipart<T> {
+    const PART: RequestPart = RequestPart::Body;
+}
+
+pub(crate) fn folder_mistake(settings: &Settings) -> Option<String> {
+    let folder = settings
+        .upload_folder
+        .as_ref()
+        .filter(|folder| !folder.is_dir())?;
+    Some(format!(
+        "upload_folder: {} is not a folder: create it",
+        folder.display()
+    ))
+}

@@ -1,0 +1,161 @@
+//! Questions about a JSON Schema, answered through its references and alternatives.
+
+use percent_encoding::percent_decode_str;
+use serde_json::{Map, Value};
+
+/// A schema can refer to itself with nothing in between, so every descent needs an end.
+pub(super) const MOST_HOPS: usize = 32;
+
+/// The named schemas that `$ref`s point to.
+#[derive(Clone, Copy)]
+pub(crate) struct Definitions<'a>(pub(crate) &'a Map<String, Value>);
+
+/// A property of an object.
+pub(crate) struct Field<'a> {
+    pub(crate) name: &'a str,
+    /// One for each variant of an enum that has the field.
+    pub(crate) schemas: Vec<&'a Value>,
+    pub(crate) is_required: bool,
+}
+
+/// The definition that a `$ref` names.
+pub(crate) fn referenced_name(reference: &str) -> String {
+    let last = reference.rsplit('/').next().unwrap_or_default();
+    let name = percent_decode_str(last).decode_utf8_lossy();
+    name.replace("~1", "/").replace("~0", "~")
+}
+
+/// The elements of a keyword that holds a list.
+pub(crate) fn list<'a>(schema: &'a Value, keyword: &str) -> &'a [Value] {
+    schema[keyword].as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The values that `const` or `enum` allow.
+pub(super) fn constants(schema: &Value) -> &[Value] {
+    schema
+        .get("const")
+        .map_or(list(schema, "enum"), std::slice::from_ref)
+}
+
+/// Calls `edit` on `schema` and each schema in it, the innermost first.
+pub(crate) fn edit_all(schema: &mut Value, edit: &mut impl FnMut(&mut Value)) {
+    for (keyword, value) in schema.as_object_mut().into_iter().flatten() {
+        match (keyword.as_str(), value) {
+            ("properties" | "patternProperties" | "$defs", Value::Object(schemas)) => {
+                schemas
+                    .values_mut()
+                    .for_each(|schema| edit_all(schema, edit));
+            }
+            ("allOf" | "anyOf" | "oneOf" | "prefixItems", Value::Array(schemas)) => {
+                schemas.iter_mut().for_each(|schema| edit_all(schema, edit));
+            }
+            (
+                "items"
+                | "additionalProperties"
+                | "unevaluatedProperties"
+                | "propertyNames"
+                | "contains"
+                | "not"
+                | "if"
+                | "then"
+                | "else",
+                schema @ Value::Object(_),
+            ) => edit_all(schema, edit),
+            _ => {}
+        }
+    }
+    edit(schema);
+}
+
+impl<'a> Definitions<'a> {
+    /// The schemas that hold together with `schema`: its `$ref` and its `allOf`.
+    pub(super) fn conjuncts(self, schema: &'a Value) -> impl Iterator<Item = &'a Value> {
+        let target = schema["$ref"]
+            .as_str()
+            .and_then(|to| self.0.get(&referenced_name(to)));
+        target.into_iter().chain(list(schema, "allOf"))
+    }
+
+    /// `schema`, and every schema that it brings to bear on the same value.
+    pub(crate) fn forms(self, schema: &'a Value) -> Vec<&'a Value> {
+        let mut forms = vec![schema];
+        let mut visited = 0;
+        while let Some(&form) = forms.get(visited) {
+            visited += 1;
+            let alternatives = list(form, "anyOf").iter().chain(list(form, "oneOf"));
+            for next in self.conjuncts(form).chain(alternatives) {
+                if !forms.iter().any(|known| std::ptr::eq(*known, next)) {
+                    forms.push(next);
+                }
+            }
+        }
+        forms
+    }
+
+    /// The JSON types that `schema` names. None means any.
+    pub(crate) fn types(self, schema: &'a Value) -> Vec<&'a str> {
+        let mut types = Vec::new();
+        for form in self.forms(schema) {
+            let named = list(form, "type").iter().chain([&form["type"]]);
+            let implied = constants(form).iter().map(type_of);
+            for name in named.filter_map(Value::as_str).chain(implied) {
+                if !types.contains(&name) {
+                    types.push(name);
+                }
+            }
+        }
+        types
+    }
+
+    /// The properties that an object of `schema` can have, in the order of their declaration.
+    pub(crate) fn fields(self, schema: &'a Value) -> Vec<Field<'a>> {
+        let mut fields = Vec::<Field<'a>>::new();
+        let forms = self.forms(schema).into_iter();
+        for (name, property) in forms
+            .filter_map(|form| form["properties"].as_object())
+            .flatten()
+        {
+            match fields.iter_mut().find(|field| field.name == name) {
+                Some(field) => field.schemas.push(property),
+                None => fields.push(Field {
+                    name,
+                    schemas: vec![property],
+                    is_required: self.requires(schema, name, MOST_HOPS),
+                }),
+            }
+        }
+        fields
+    }
+
+    /// The schemas of a tuple's elements, if `schema` is one.
+    pub(crate) fn elements(self, schema: &'a Value) -> Option<&'a [Value]> {
+        let mut forms = self.forms(schema).into_iter();
+        forms.find_map(|form| Some(form["prefixItems"].as_array()?.as_slice()))
+    }
+
+    fn requires(self, schema: &'a Value, name: &str, hops: usize) -> bool {
+        let requires = |inner| hops > 0 && self.requires(inner, name, hops - 1);
+        let in_every = |keyword| {
+            let alternatives = list(schema, keyword);
+            !alternatives.is_empty() && alternatives.iter().all(requires)
+        };
+        list(schema, "required")
+            .iter()
+            .any(|required| required == name)
+            || self.conjuncts(schema).any(requires)
+            || in_every("anyOf")
+            || in_every("oneOf")
+    }
+}
+
+fn type_of<'a>(value: &Value) -> &'a str {
+    match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(number) if number.is_f64() => "number",
+        Value::Number(_) => "integer",
+        Value::String(_) => "string",
+        Value::Array(_) => "array",
+        Value::Object(_) => "object",
+    }
+}
