@@ -1,0 +1,17 @@
+use fs_router::prelude::*;
+
+use crate::catalogue::{Catalogue, Product};
+
+/// Show a product
+pub async fn get(
+    State(catalogue): State<Catalogue>,
+    Path(id): Path<u32>,
+) -> Result<Json<Product>, Error> {
+    catalogue.get(id).map(Json)
+}
+
+pub fn get_openapi(operation: &mut Operation) {
+    operation
+        .id("showProduct")
+        .refusal(StatusCode::NOT_FOUND, "There is no such product");
+}
