@@ -9,8 +9,10 @@ use axum::routing::Route;
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use http_body_util::channel::{Channel, Sender};
+use hyper_util::rt::TokioIo;
 use onion::http::{HeaderMap, StatusCode, request::Builder};
 use onion::{Body, OnionService, Refusal, Request, Response};
+use tokio::net::TcpStream;
 use tower::{BoxError, Layer, ServiceExt};
 
 /// A plain axum app that answers every request with `handler`, behind `layer`.
@@ -90,6 +92,22 @@ impl Call {
     /// Sends the request, and reads the whole response.
     pub async fn send(self, app: &Router) -> Reply {
         Reply::read(self.open(app).await).await
+    }
+
+    /// Sends the request on a new HTTP/1.1 connection, and leaves the body unread.
+    pub async fn open_at(self, address: SocketAddr) -> Response {
+        let stream = TokioIo::new(TcpStream::connect(address).await.unwrap());
+        let (mut sender, connection) = hyper::client::conn::http1::handshake(stream).await.unwrap();
+        tokio::spawn(connection.with_upgrades());
+        let mut request = self.build();
+        let host = address.to_string().try_into().unwrap();
+        request.headers_mut().entry("host").or_insert(host);
+        sender.send_request(request).await.unwrap().map(Body::new)
+    }
+
+    /// Sends the request on a new HTTP/1.1 connection, and reads the whole response.
+    pub async fn send_to(self, address: SocketAddr) -> Reply {
+        Reply::read(self.open_at(address).await).await
     }
 }
 

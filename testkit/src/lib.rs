@@ -1,10 +1,12 @@
-//! What the test suites of the middleware crates share.
+//! What the test suites share.
 
+mod app;
 mod contract;
 mod exchange;
 mod process;
 mod socket;
 
+pub use app::App;
 pub use contract::check_contract;
 pub use exchange::{Call, Reply, behind, get, next_chunk, request, stream};
 pub use process::{is_rerun, page_in_chromium, rerun};
