@@ -5,9 +5,11 @@ mod contract;
 mod exchange;
 mod process;
 mod socket;
+mod tools;
 
 pub use app::App;
 pub use contract::check_contract;
 pub use exchange::{Call, Reply, behind, get, next_chunk, request, stream};
 pub use process::{is_rerun, page_in_chromium, rerun};
 pub use socket::{Connection, serve};
+pub use tools::{assert_typescript_accepts, assert_valid_openapi, schemathesis};

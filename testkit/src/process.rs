@@ -46,7 +46,7 @@ pub async fn page_in_chromium(url: &str) -> String {
     run(command).await
 }
 
-async fn run(mut command: Command) -> String {
+pub(crate) async fn run(mut command: Command) -> String {
     let finished = command.kill_on_drop(true).output();
     let finished = tokio::time::timeout(Duration::from_secs(120), finished).await;
     let Output {

@@ -1,0 +1,68 @@
+// Opens each Swagger UI page, runs "Try it out" on one operation, and prints a line of JSON for
+// each with what the page then shows.
+//
+//     node .ci/try-it-out.js OPERATION_ID URL...
+
+import { execFileSync } from "node:child_process";
+import { chromium } from "playwright-core";
+
+/**
+ * @typedef {object} Outcome
+ * @property {string} title
+ * @property {string} url Where the request went.
+ * @property {string} status
+ * @property {string[]} errors Failed scripts and loads, and breaches of the page's policy.
+ */
+
+/**
+ * @param {import("playwright-core").Page} page
+ * @param {string} url
+ * @param {string} operationId
+ * @returns {Promise<Outcome>}
+ */
+async function tryItOut(page, url, operationId) {
+  /** @type {string[]} */
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error.message));
+  page.on("console", (message) => {
+    if (message.type() === "error") errors.push(message.text());
+  });
+
+  await page.goto(url);
+  const operation = page.locator(`.opblock[id$="-${operationId}"]`);
+  await operation.locator(".opblock-summary-control").click();
+  await operation.getByRole("button", { name: "Try it out" }).click();
+  await operation.getByRole("button", { name: "Execute" }).click();
+  const status = operation.locator(".live-responses-table tbody .response-col_status");
+  return {
+    status: await status.innerText(),
+    url: await operation.locator(".request-url pre").innerText(),
+    title: await page.title(),
+    errors,
+  };
+}
+
+const [operationId, ...urls] = process.argv.slice(2);
+const browser = await chromium.launch({
+  executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
+  // Chromium's sandbox does not start for root. Turning it off passes `--no-sandbox`.
+  chromiumSandbox: process.getuid?.() !== 0,
+  args: [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+  ],
+});
+try {
+  for (const url of urls) {
+    const page = await browser.newPage();
+    page.setDefaultTimeout(60_000);
+    console.log(JSON.stringify(await tryItOut(page, url, operationId)));
+    await page.close();
+  }
+} finally {
+  await browser.close();
+}
