@@ -68,7 +68,11 @@ impl Openapi {
                 Some(status) if status.success() && written.exists() => {
                     return file::read(&written);
                 }
-                Some(status) => break format!("ended with {status}"),
+                Some(status) if status.success() => break "ended".to_owned(),
+                Some(status) => {
+                    let problem = format!("{} ended with {status}", binary.name);
+                    return Err(Error::new(problem).fix("mend what it reports above"));
+                }
                 None if Instant::now() < deadline => thread::sleep(Duration::from_millis(20)),
                 None => {
                     app.kill()

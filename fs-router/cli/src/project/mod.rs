@@ -98,11 +98,12 @@ impl App {
     pub fn required_mounts(&self) -> Result<Vec<Mount>> {
         let mounts = self.mounts();
         if mounts.is_empty() {
-            return Err(
-                Error::new(format!("{} includes no routes or pages", self.package.name)).fix(
-                    r#"add `mod api { fs_router::include_routes!("src/api"); }` to its source"#,
-                ),
-            );
+            let problem = format!("{} includes no routes or pages", self.package.name);
+            return Err(Error::new(problem)
+                .fix(r#"add `mod api { fs_router::include_routes!("src/api"); }` to main.rs"#)
+                .fix(
+                    "if it is there, mend the syntax error that `cargo check` finds in its file",
+                ));
         }
         Ok(mounts)
     }

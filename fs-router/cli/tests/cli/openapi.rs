@@ -39,5 +39,9 @@ fn an_app_that_writes_no_document_leaves_the_old_copy() {
         .run(&["openapi", "-o", "api.json"])
         .failure("wrote no document");
     assert_has(&failed.stderr, "feature `openapi`");
+
+    app.write("src/main.rs", "fn main() -> Result<(), u8> { Err(7) }");
+    let failed = app.run(&["openapi", "-o", "api.json"]).failure("Error: 7");
+    assert_has(&failed.stderr, "mend what it reports above");
     assert_eq!(app.read("api.json"), "{}");
 }

@@ -15,7 +15,7 @@ pub struct AnswerFlags {
     /// Ask nothing, and take the default where no flag is given
     #[arg(short, long)]
     yes: bool,
-    /// Write API routes [default]
+    /// Write API routes (the default)
     #[arg(long)]
     api: bool,
     /// Write no API routes
@@ -30,10 +30,10 @@ pub struct AnswerFlags {
     /// Put the error and its stack into a 500 response, in debug builds
     #[arg(long)]
     debug: bool,
-    /// Keep errors out of 500 responses [default]
+    /// Keep errors out of 500 responses (the default)
     #[arg(long, conflicts_with = "debug")]
     no_debug: bool,
-    /// Write pages [default]
+    /// Write pages (the default)
     #[arg(long)]
     pages: bool,
     /// Write no pages

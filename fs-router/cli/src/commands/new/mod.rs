@@ -21,7 +21,7 @@ Examples:
   fs-router new 'files/[...path]'
   fs-router new '(admin)' --middleware")]
 pub struct New {
-    /// The route below the prefix, as users/[id], users/:id or /users/{id}
+    /// The route below the prefix, as `users/[id]`, `users/:id` or `/users/{id}`
     route: String,
     /// The handlers to write [default: get]; with --middleware, the methods to guard [default: all]
     #[arg(short, long, value_delimiter = ',', ignore_case = true, value_parser = method_parser())]
