@@ -18,15 +18,26 @@ pub fn signature<H: Handler<Args>, Args>(_: &H) -> (Probe<H::List>, Probe<H::Out
     (Probe(PhantomData), Probe(PhantomData))
 }
 
-impl<First, Rest> Probe<(First, Rest)> {
-    pub fn split(self) -> (Probe<First>, Probe<Rest>) {
-        (Probe(PhantomData), Probe(PhantomData))
-    }
+/// Nested pairs. With one `split` for all of them, a function that is no handler causes no
+/// further error about which `split` is meant.
+pub trait List {
+    type First;
+    type Rest;
 }
 
-impl Probe<()> {
-    pub fn split(self) -> (Self, Self) {
-        (Probe(PhantomData), self)
+impl<First, Rest> List for (First, Rest) {
+    type First = First;
+    type Rest = Rest;
+}
+
+impl List for () {
+    type First = ();
+    type Rest = ();
+}
+
+impl<L: List> Probe<L> {
+    pub fn split(self) -> (Probe<L::First>, Probe<L::Rest>) {
+        (Probe(PhantomData), Probe(PhantomData))
     }
 }
 

@@ -7,11 +7,11 @@ use onion::{Body, IntoResponse, Request, Response};
 use crate::router::spare;
 
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot come before a handler's last argument",
-    label = "this handler has an argument that is not an extractor of the request's head",
+    message = "`{Self}` is not an extractor, or has to be the handler's last argument",
+    label = "in this handler",
     note = "an extractor that reads the body, such as `Json`, `Form`, `String` or `Request`, has to come last",
     note = "`Path<T>`, `Query<T>` and `Headers<T>` need `#[derive(Deserialize, JsonSchema)]` on `T`",
-    note = "`State<T>` needs `include_routes!(\"…\", state = T)`; this tree's state is `{S}`"
+    note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait Argument<S>: Sized + Send + 'static {
     fn extract(parts: &mut Parts, state: &S)
@@ -28,11 +28,11 @@ impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a handler's argument",
-    label = "this handler has an argument that is not an extractor",
-    note = "wrap it in the extractor that says where it comes from: `Path<T>`, `Query<T>`, `Json<T>`, `Form<T>`, `Headers<T>`",
-    note = "those need `#[derive(Deserialize, JsonSchema)]` on `T`",
-    note = "`State<T>` needs `include_routes!(\"…\", state = T)`; this tree's state is `{S}`"
+    message = "`{Self}` is not an extractor",
+    label = "in this handler",
+    note = "`Path<T>`, `Query<T>`, `Json<T>`, `Form<T>` and `Headers<T>` need `#[derive(Deserialize, JsonSchema)]` on `T`, and the feature `validate`",
+    note = "a plain value goes inside the one of those that says where it comes from: `Path(id): Path<u32>`",
+    note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait LastArgument<S, Kind>: Sized + Send + 'static {
     fn extract(

@@ -29,8 +29,12 @@ pub trait Handler<Args>: Clone + Send + Sync + 'static {
     #[doc(hidden)]
     type List;
 
+    /// The function's future. Callers demand `Send` of it, because the compiler then shows the
+    /// value and the `.await` that stand in the way.
+    type Future: Future<Output = Self::Output>;
+
     #[doc(hidden)]
-    fn call(&self, arguments: Args) -> impl Future<Output = Self::Output> + Send;
+    fn call(&self, arguments: Args) -> Self::Future;
 }
 
 /// The arguments of a [`Handler`]: extractors, of which only the last may read the body. `Kind`
@@ -76,16 +80,14 @@ macro_rules! handler {
         impl<Function, Fut, $($argument),*> Handler<($($argument,)*)> for Function
         where
             Function: Fn($($argument),*) -> Fut + Clone + Send + Sync + 'static,
-            Fut: Future + Send,
+            Fut: Future,
         {
             type Output = Fut::Output;
             type List = nested!($($argument)*);
+            type Future = Fut;
 
             #[inline]
-            fn call(
-                &self,
-                ($($argument,)*): ($($argument,)*),
-            ) -> impl Future<Output = Fut::Output> + Send {
+            fn call(&self, ($($argument,)*): ($($argument,)*)) -> Fut {
                 self($($argument),*)
             }
         }
@@ -126,7 +128,7 @@ arities!([] A B C D E F G H I J K L M N O P);
 /// The handler as a service that catches its panics and renders its refusals.
 pub(crate) fn service<H, Args, S, Kind>(handler: H, state: Arc<S>) -> OnionService
 where
-    H: Handler<Args, Output: Reply>,
+    H: Handler<Args, Output: Reply, Future: Send>,
     Args: Arguments<S, Kind>,
     S: Send + Sync + 'static,
 {

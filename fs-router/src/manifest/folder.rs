@@ -71,6 +71,15 @@ impl<S> Folder<S> {
         self.declare(Some(method), middleware)
     }
 
+    /// Names the file of the middleware that was added last, for messages.
+    #[doc(hidden)]
+    pub fn middleware_source(mut self, file: &'static str) -> Self {
+        if let Some(declared) = self.middleware.last_mut() {
+            declared.name = file;
+        }
+        self
+    }
+
     fn declare<M, Kind>(mut self, method: Option<Method>, middleware: M) -> Self
     where
         M: FolderMiddleware<S, Kind>,

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use axum_core::BoxError;
 use axum_core::extract::FromRef;
 use onion::__private::Sealed;
-use onion::{IntoMiddleware, Onion, Stack, StateFunction};
+use onion::{IntoMiddleware, Onion, Refusal, Stack, StateFunction};
 
 /// What a folder takes as middleware. `Kind` is always inferred. Not for implementing.
 ///
@@ -18,7 +18,8 @@ use onion::{IntoMiddleware, Onion, Stack, StateFunction};
     message = "`{Self}` is not middleware",
     label = "not middleware",
     note = "write `async fn middleware(request: &mut Request) -> Flow`, which may also take `state: &{S}` and return `Result<Flow, Error>`",
-    note = "or write a factory, `fn middleware() -> impl Stack`, that returns `Onion::new().with(…)`",
+    note = "state is taken as `&T`, not as `State<T>`, and a `T` other than `{S}` needs `T: FromRef<{S}>`",
+    note = "or write a factory, `fn middleware() -> impl Stack`, which is not async and returns `Onion::new().with(…)`",
     note = "an async function must not hold a `&Request`, or anything else that is not `Send`, across an `.await`"
 )]
 pub trait FolderMiddleware<S, Kind>: Send + 'static {
@@ -64,6 +65,17 @@ impl<T: Stack> Product<()> for T {
 impl<T: Stack, E: Into<BoxError>> Product<BoxError> for Result<T, E> {
     fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
         self.map(Stack::seal).map_err(Into::into)
+    }
+}
+
+/// A refusal is no `std::error::Error`, yet it is the `Error` that a route file has in scope.
+impl<T: Stack> Product<Refusal> for Result<T, Refusal> {
+    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
+        self.map(Stack::seal)
+            .map_err(|refusal| match refusal.cause() {
+                Some(cause) => cause.to_string().into(),
+                None => refusal.message().into(),
+            })
     }
 }
 

@@ -26,7 +26,7 @@ impl<S: Send + Sync + 'static> Route<S> {
     /// Answers `method` with `handler`.
     pub fn new<H, Args, Kind>(method: Method, handler: H) -> Self
     where
-        H: Handler<Args, Output: Reply>,
+        H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<S, Kind>,
     {
         let mut route = Self::any(handler);
@@ -37,7 +37,7 @@ impl<S: Send + Sync + 'static> Route<S> {
     /// Answers every method that has no route of its own at this URL.
     pub fn any<H, Args, Kind>(handler: H) -> Self
     where
-        H: Handler<Args, Output: Reply>,
+        H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<S, Kind>,
     {
         let service = Box::new(|state| handler::service(handler, state));
@@ -93,14 +93,22 @@ impl<S> Route<S> {
 
     pub(super) fn bind(self, state: &Arc<S>, scope: Scope, manifest: &mut Manifest) {
         // These read what axum's own router leaves in a request, and would fail on each call.
-        for (foreign, ours) in [
-            ("axum::extract::path::Path<", "fs_router::Path"),
-            ("axum::extract::path::RawPathParams", "fs_router::Params"),
-            ("axum::extract::matched_path::", "Extension<RoutePattern>"),
+        for (printed, theirs, ours) in [
+            ("axum::extract::path::Path<", "Path", "fs_router::Path"),
+            (
+                "axum::extract::path::RawPathParams",
+                "RawPathParams",
+                "fs_router::Params",
+            ),
+            (
+                "axum::extract::matched_path::",
+                "MatchedPath",
+                "Extension<fs_router::onion::RoutePattern>",
+            ),
         ] {
-            if self.arguments.contains(foreign) {
+            if self.arguments.contains(printed) {
                 manifest.mistakes.push(format!(
-                    "{}: an extractor from axum needs axum's router to find the route: use {ours}",
+                    "{}: axum::extract::{theirs} works only in axum's own router: use {ours}",
                     self.source
                 ));
             }

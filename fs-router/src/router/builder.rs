@@ -99,7 +99,7 @@ impl Builder {
     /// Answers the requests that match no route, in place of the 404.
     pub fn fallback<H, Args, Kind>(mut self, handler: H) -> Self
     where
-        H: Handler<Args, Output: Reply>,
+        H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<(), Kind>,
     {
         self.fallback = Some(handler::service(handler, Arc::new(())));
@@ -165,6 +165,7 @@ impl Builder {
             settings: Arc::new(self.settings),
         };
 
+        let mut api_urls = Vec::new();
         for (place, mut manifest) in self.trees {
             let prefix = match &place {
                 Place::Api => &self.prefix,
@@ -181,9 +182,14 @@ impl Builder {
             }
             if !matches!(place, Place::Pages) && !manifest.entries.is_empty() {
                 plan.api_prefixes.push(prefix.clone());
+                let entries = manifest.entries.iter();
+                api_urls.extend(entries.map(|entry| [&prefix[..], &entry.scope.segments].concat()));
             }
             plan.add(manifest, &prefix, &mut mistakes);
         }
+        // Ending the search at a prefix keeps pages out, but it must not hide another tree's route.
+        plan.api_prefixes
+            .retain(|prefix| !api_urls.iter().any(|url| reaches_into(url, prefix)));
 
         #[cfg(feature = "openapi")]
         let document = {
@@ -219,6 +225,21 @@ impl Builder {
             document,
         })))
     }
+}
+
+/// Whether `url` matches paths under `prefix` by way of a parameter or wildcard in its place.
+fn reaches_into(url: &[Segment], prefix: &[Segment]) -> bool {
+    let mut is_looser = false;
+    for (depth, expected) in prefix.iter().enumerate() {
+        match (url.get(depth), expected) {
+            (None, _) => return false,
+            (Some(Segment::Wildcard(_)), _) => return true,
+            (Some(Segment::Static(own)), Segment::Static(name)) if own != name => return false,
+            (Some(Segment::Param(_)), Segment::Static(_)) => is_looser = true,
+            _ => {}
+        }
+    }
+    is_looser
 }
 
 impl Plan {

@@ -128,23 +128,22 @@ impl Emitter<'_> {
         module: &str,
         item: &Item,
     ) {
-        let function = format!("self::{module}::{}", item.role.function());
-        let call = match method {
-            Some(method) => format!("method_middleware({}, {function})", constant(method)),
-            None => format!("middleware({function})"),
-        };
-        let statement = format!("let {owner} = {owner}.{call};");
-        self.statement(&[item], statement + &origin(source, item));
+        let call = method.map_or("middleware", |_| "method_middleware");
+        let opening = format!("let {owner} = {owner}.{call}(");
+        self.hand_over(&[item], opening, method, argument(source, module, item));
+        let place = format!("{}:{}", source.place, item.line);
+        let statement = format!("let {owner} = {owner}.middleware_source({place:?});");
+        self.statement(&[item], statement);
     }
 
     fn handler(&mut self, method: Method, source: &Source, module: &str, item: &Item) {
         let function = format!("self::{module}::{}", method.name());
-        let (owner, constructor) = match method {
-            Method::Any => ("any", format!("any({function})")),
-            _ => ("file", format!("new({}, {function})", constant(method))),
+        let (owner, constructor, named) = match method {
+            Method::Any => ("any", "any", None),
+            _ => ("file", "new", Some(method)),
         };
-        let statement = format!("let route = ::fs_router::Route::{constructor};");
-        self.statement(&[item], statement + &origin(source, item));
+        let opening = format!("let route = ::fs_router::Route::<__State>::{constructor}(");
+        self.hand_over(&[item], opening, named, argument(source, module, item));
 
         // Knowing the arity spares the compiler a probe for each argument that is not there.
         let arity = item
@@ -162,12 +161,31 @@ impl Emitter<'_> {
 
         for amendment in &source.items {
             if amendment.role == Role::OpenApi(method) {
-                let function = format!("self::{module}::{}", amendment.role.function());
-                let statement = format!("let route = route.describe({function});");
-                self.statement(&[item, amendment], statement + &origin(source, amendment));
+                let opening = "let route = route.describe(".to_owned();
+                let function = argument(source, module, amendment);
+                self.hand_over(&[item, amendment], opening, None, function);
             }
         }
         self.statement(&[item], format!("let {owner} = {owner}.route(route);"));
+    }
+
+    /// A call that takes a function of the tree, after its method if there is one.
+    fn hand_over(
+        &mut self,
+        items: &[&Item],
+        opening: String,
+        method: Option<Method>,
+        function: String,
+    ) {
+        self.statement(items, opening);
+        if let Some(method) = method {
+            self.line(format!(
+                "    ::fs_router::http::Method::{},",
+                method.upper()
+            ));
+        }
+        self.line(format!("    {function}"));
+        self.line(");");
     }
 
     /// A statement that exists only where all of `items` do.
@@ -198,11 +216,9 @@ impl Emitter<'_> {
     }
 }
 
-fn constant(method: Method) -> String {
-    format!("::fs_router::http::Method::{}", method.upper())
-}
-
 /// The compiler quotes the generated line when a signature is wrong, so the line names its file.
-fn origin(source: &Source, item: &Item) -> String {
-    format!(" // {}:{}", source.place.escape_debug(), item.line)
+/// It holds little else, because the compiler cuts what does not fit the terminal.
+fn argument(source: &Source, module: &str, item: &Item) -> String {
+    let (function, file) = (item.role.function(), source.place.escape_debug());
+    format!("self::{module}::{function}, // {file}:{}", item.line)
 }
