@@ -1,0 +1,171 @@
+//! What `build` refuses, and how it says so.
+
+use fs_router::prelude::*;
+use fs_router::{Builder, Folder, Manifest, Route, describe};
+
+use crate::{builder, echo, only};
+
+/// A tree with one route, as if from `file`.
+fn file(file: &'static str, line: &str) -> Folder {
+    let (method, path) = line.split_once(' ').unwrap();
+    Folder::new().folder(path, only(echo(method, line).source(file)))
+}
+
+fn mistakes(builder: Builder) -> String {
+    builder.build().unwrap_err().to_string()
+}
+
+#[test]
+fn two_trees_that_claim_one_url_are_both_named() {
+    for (first, second, message) in [
+        ("GET a", "GET (x)/a", "both answer GET /a: remove one"),
+        ("ANY a", "ANY a", "both answer any method of /a: remove one"),
+        (
+            "GET \u{fc}",
+            "GET u\u{308}",
+            "both answer GET /\u{fc}: remove one",
+        ),
+        (
+            "GET [id]",
+            "GET [slug]",
+            "both answer GET /{id}: remove one",
+        ),
+        (
+            "GET [id]",
+            "PUT [slug]",
+            "spell one URL as /{id} and as /{slug}: give the parameters the same names",
+        ),
+        (
+            "GET [...]",
+            "PUT [...rest]",
+            "spell one URL as /{*} and as /{*rest}: give the parameters the same names",
+        ),
+    ] {
+        let builder = builder(file("one.rs", first)).merge(Manifest::new(file("two.rs", second)));
+        assert_eq!(mistakes(builder), format!("one.rs and two.rs {message}"));
+    }
+}
+
+#[test]
+fn a_route_on_the_url_of_the_docs_is_told_how_to_move_them() {
+    let message = mistakes(builder(file("one.rs", "GET docs")));
+    assert!(
+        message.starts_with("one.rs and the docs page both answer GET /docs"),
+        "{message}"
+    );
+    assert!(message.contains("docs_path"), "{message}");
+}
+
+#[test]
+fn a_bad_prefix_or_folder_name_comes_with_its_fix() {
+    for (prefix, line, message) in [
+        (
+            "/t/{tenant}",
+            "GET a",
+            r#"prefix /t/{tenant}: "{tenant}" is not a parameter: write [name], [...name] or [...]"#,
+        ),
+        (
+            "/a/..",
+            "GET a",
+            r#"prefix /a/..: no URL can hold "..": remove it"#,
+        ),
+        (
+            "/",
+            "GET :id",
+            r#"":id" is not a parameter: write [name], [...name] or [...]"#,
+        ),
+        (
+            "/[id]",
+            "GET [id]",
+            "one.rs: /{id}/{id} has two parameters named id: rename one",
+        ),
+        (
+            "/[...]",
+            "GET a",
+            "one.rs: /{*}/a goes on after a wildcard, which takes all the rest: move the route out of it",
+        ),
+    ] {
+        assert_eq!(
+            mistakes(builder(file("one.rs", line)).prefix(prefix)),
+            message
+        );
+    }
+}
+
+#[test]
+fn a_path_type_that_the_folders_cannot_fill_names_its_file_and_the_fix() {
+    #[derive(Deserialize, JsonSchema)]
+    struct Place {
+        slug: String,
+    }
+    async fn by_name(Path(place): Path<Place>) -> String {
+        place.slug
+    }
+    async fn by_position(_: Path<(u8, u8)>) {}
+
+    for (route, said) in [
+        (
+            Route::any(by_name).describe(describe!(by_name)),
+            "has the field slug, which /{id} does not give: rename the field, or a folder to [slug]",
+        ),
+        (
+            Route::any(by_position).describe(describe!(by_position)),
+            "takes 2 of the path's parameters, and /{id} has 1: use a tuple of that length, or a struct",
+        ),
+    ] {
+        let message = mistakes(builder(
+            Folder::new().folder("[id]", only(route.source("one.rs"))),
+        ));
+        assert!(
+            message.starts_with("one.rs: ") && message.ends_with(said),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn an_extractor_that_needs_axums_router_names_its_file_and_ours() {
+    use axum::extract::{MatchedPath, Path, RawPathParams};
+
+    for (route, theirs, ours) in [
+        (
+            Route::any(async |_: Path<u8>| ()),
+            "Path",
+            "fs_router::Path",
+        ),
+        (
+            Route::any(async |_: Method, _: Option<Path<u8>>| ()),
+            "Path",
+            "fs_router::Path",
+        ),
+        (
+            Route::any(async |_: RawPathParams| ()),
+            "RawPathParams",
+            "fs_router::Params",
+        ),
+        (
+            Route::any(async |_: MatchedPath| ()),
+            "MatchedPath",
+            "Extension<fs_router::onion::RoutePattern>",
+        ),
+    ] {
+        assert_eq!(
+            mistakes(builder(only(route.source("one.rs")))),
+            format!("one.rs: axum::extract::{theirs} works only in axum's own router: use {ours}")
+        );
+    }
+}
+
+#[test]
+fn all_mistakes_come_at_once_and_read_the_same_from_main() {
+    let root = file("one.rs", "GET a")
+        .group(file("two.rs", "GET a"))
+        .group(file("three.rs", "GET [x]/[x]"))
+        .group(file("four.rs", "GET [x"));
+    let error = builder(root)
+        .nest("/{v}", Manifest::default())
+        .build()
+        .unwrap_err();
+    assert_eq!(error.to_string().lines().count(), 4, "{error}");
+    assert_eq!(format!("{error:?}"), error.to_string());
+}

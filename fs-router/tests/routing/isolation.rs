@@ -1,0 +1,136 @@
+//! A thread uses request extensions again. No request may be able to tell.
+//!
+//! Each test stays on one thread, so each request gets the extensions that the last one left.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use fs_router::onion::RoutePattern;
+use fs_router::prelude::*;
+use fs_router::{Folder, Manifest, Route};
+use http::Extensions;
+
+use crate::{ask, builder, call, gist, mark, only, send};
+
+#[derive(Clone)]
+struct User;
+
+async fn report(params: Params, extensions: Extensions) -> String {
+    let peer = extensions.get::<ConnectInfo<SocketAddr>>();
+    format!(
+        "user={} peer={:?} pattern={:?} id={:?}",
+        extensions.get::<User>().is_some(),
+        peer.map(|peer| peer.ip()),
+        extensions.get().map(RoutePattern::as_str),
+        params.get("id"),
+    )
+}
+
+/// Below `used` are the ways in which a handler can be done with its extensions.
+fn reporting() -> FsRouter {
+    let used = || {
+        Folder::new()
+            .folder("none", only(Route::any(async || "")))
+            .folder("head", only(Route::any(async |_: Params| "")))
+            .folder("body", only(Route::any(async |_: Params, _: Bytes| "")))
+    };
+    let sign_in = |request: &mut Request| {
+        request.extensions_mut().insert(User);
+        Flow::Continue
+    };
+    // As many extensions as before, but not the same ones.
+    let swap = |request: &mut Request| {
+        request.extensions_mut().remove::<RoutePattern>();
+        request.extensions_mut().insert(User);
+        Flow::Continue
+    };
+    let root = Folder::new()
+        .folder("used/[id]/plain", used())
+        .folder("used/[id]/signed-in", used().middleware(sign_in))
+        .folder("used/[id]/swapped", used().middleware(swap))
+        .folder("report", only(Route::any(report)));
+    builder(root).fallback(report).build().unwrap()
+}
+
+#[tokio::test]
+async fn a_request_sees_nothing_of_the_one_before() {
+    let router = reporting();
+    for folder in ["plain", "signed-in", "swapped"] {
+        for handler in ["none", "head", "body"] {
+            for (probe, pattern) in [("GET /report", Some("/report")), ("GET /miss", None)] {
+                let line = format!("GET /used/7/{folder}/{handler}");
+                for before in [
+                    call(&line),
+                    call(&line).peer("192.0.2.1"),
+                    call(&line).extension(User),
+                ] {
+                    assert_eq!(send(&router, before).await.status, 200);
+                    assert_eq!(
+                        gist(&ask(&router, probe).await),
+                        format!("user=false peer=None pattern={pattern:?} id=None"),
+                        "after {line}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_request_keeps_the_extensions_that_it_came_with() {
+    let router = reporting();
+    send(&router, call("GET /used/7/plain/head").peer("192.0.2.1")).await;
+    let reply = send(
+        &router,
+        call("GET /report").peer("192.0.2.2").extension(User),
+    )
+    .await;
+    assert_eq!(
+        gist(&reply),
+        r#"user=true peer=Some(192.0.2.2) pattern=Some("/report") id=None"#
+    );
+}
+
+#[tokio::test]
+async fn one_routers_refusal_hook_does_not_reach_the_next_router() {
+    let root = || only(Route::any(async |_: Params| Error::conflict("Sold out")));
+    let hooked = builder(root())
+        .refusals(|_: &Error| "hooked")
+        .build()
+        .unwrap();
+    let plain = builder(root()).build().unwrap();
+    assert_eq!(gist(&ask(&hooked, "GET /").await), "hooked");
+    assert_eq!(gist(&ask(&plain, "GET /").await), "409");
+}
+
+#[tokio::test]
+async fn a_dropped_router_lets_go_of_its_state() {
+    fn lend(request: &mut Request, state: &Arc<()>) -> Flow {
+        request.extensions_mut().insert(Arc::clone(state));
+        Flow::Continue
+    }
+    let handlers = || {
+        Folder::new()
+            .route(Route::new(Method::GET, async || ()))
+            .route(Route::new(Method::PUT, async |_: State<Arc<()>>| ()))
+    };
+    for line in [
+        "GET /api/7",
+        "PUT /api/7",
+        "GET /api/lent",
+        "PUT /api/lent",
+        "POST /api/7",
+        "GET /miss",
+    ] {
+        let state = Arc::new(());
+        let root = Folder::new()
+            .folder("[id]", handlers().middleware(mark("folder")))
+            .folder("lent", handlers().middleware(lend));
+        let router = FsRouter::builder(Manifest::with_state(root, Arc::clone(&state)));
+        let router = router.build().unwrap();
+        ask(&router, line).await;
+        assert!(Arc::strong_count(&state) > 1);
+        drop(router);
+        assert_eq!(Arc::strong_count(&state), 1, "after {line}");
+    }
+}
