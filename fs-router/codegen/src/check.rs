@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::method::Method;
 use crate::mistake::Mistake;
-use crate::operations::{self, Operation};
+use crate::operations::{self, Guard, Operation};
 use crate::segment::Segment;
 use crate::tree::{FileRole, Folder};
 
@@ -16,8 +17,32 @@ pub(crate) fn check(root: &Folder, mistakes: &mut Vec<Mistake>) {
         if let Some(message) = rivals.iter().find_map(|rival| conflict(rival, &operation)) {
             mistakes.push(Mistake::new(&operation.file, message).at(operation.line));
         }
+        for rival in rivals.iter() {
+            mistakes.extend(stranded(rival, &operation).or_else(|| stranded(&operation, rival)));
+        }
         rivals.push(operation);
     }
+}
+
+/// A file may guard a method that its `any` or `get` answers, until another file takes that method.
+fn stranded(owner: &Operation, taker: &Operation) -> Option<Mistake> {
+    let stands_in = match (owner.method, taker.method) {
+        (Method::Any, taken) => taken != Method::Any,
+        both => both == (Method::Get, Method::Head),
+    };
+    if !stands_in || owner.file == taker.file || taker.is_conditional {
+        return None;
+    }
+    let is_stranded =
+        |guard: &&Guard| guard.file == owner.file && guard.method == Some(taker.method);
+    let guard = owner.guards.iter().find(is_stranded)?;
+    let message = format!(
+        "{} would never run, because {} answers {}: move it to that file",
+        guard.function,
+        taker.file,
+        taker.method.upper()
+    );
+    Some(Mistake::new(&owner.file, message))
 }
 
 fn check_folder<'a>(folder: &'a Folder, above: &mut Vec<&'a Segment>, mistakes: &mut Vec<Mistake>) {

@@ -78,6 +78,25 @@ fn a_misnamed_guard_is_never_skipped_in_silence() {
 }
 
 #[test]
+fn a_guard_whose_method_another_file_takes_is_reported() {
+    for (standing_in, method) in [("any", "post"), ("get", "head")] {
+        let guarded =
+            format!("pub async fn {standing_in}() {{}} pub fn {method}_middleware() {{}}");
+        assert_eq!(mistakes_in(&[("route.rs", &guarded)]), "");
+
+        let taker = format!("(other)/route.{method}.rs");
+        let handler = format!("pub async fn {method}() {{}}");
+        assert_eq!(
+            mistakes_in(&[("route.rs", &guarded), (&taker, &handler)]),
+            format!(
+                "src/api/route.rs: {method}_middleware would never run, because src/api/{taker} answers {}: move it to that file",
+                method.to_uppercase()
+            )
+        );
+    }
+}
+
+#[test]
 fn helpers_and_litter_are_no_mistake() {
     let package = package(&[
         (
