@@ -71,5 +71,6 @@ pub mod __private {
     pub use crate::describe::probe;
     #[cfg(feature = "pages")]
     pub use crate::files::StaticFile;
-    pub use crate::matcher::{RequestPath, Segment, Trie};
+    pub use crate::manifest::demand_send;
+    pub use crate::matcher::{RequestPath, Trie, parse_path};
 }

@@ -110,6 +110,8 @@ pub(crate) struct Item {
     pub conditions: Vec<String>,
     pub docs: String,
     pub deprecated: bool,
+    /// Taken for granted of a function that `pub use` brings in.
+    pub returns_future: bool,
     /// Unknown for a function that `pub use` brings in.
     pub arity: Option<usize>,
 }

@@ -27,6 +27,10 @@ pub trait FolderMiddleware<S, Kind>: Send + 'static {
     fn onion(self, state: &S) -> Result<Onion<Sealed>, BoxError>;
 }
 
+/// Generated code names this, and never runs it, to have the compiler explain a future that is
+/// not `Send`.
+pub fn demand_send(_: impl Send) {}
+
 #[derive(Debug)]
 pub struct Plain<Kind>(PhantomData<Kind>);
 

@@ -11,7 +11,7 @@ use http::Method;
 use onion::OnionService;
 
 pub use self::folder::Folder;
-pub use self::middleware::FolderMiddleware;
+pub use self::middleware::{FolderMiddleware, demand_send};
 pub use self::route::Route;
 use crate::Operation;
 use crate::matcher::Segment;

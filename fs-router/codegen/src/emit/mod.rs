@@ -12,6 +12,10 @@ use crate::tree::{FileRole, Folder, Item, Role, ServedFile, Source, SourceName, 
 
 const NEW_FOLDER: &str = "::fs_router::Folder::<__State>::new()";
 
+/// This reaches into the user's files, so it holds only lints that the convention itself sets off.
+const ALLOW_IN_MODULE: &str =
+    "#[allow(missing_docs, unreachable_pub, clippy::module_inception, clippy::unused_async)]";
+
 pub(crate) fn emit(tree: &Tree) -> String {
     let mut emitter = Emitter {
         root: &tree.path.to_string_lossy(),
@@ -53,19 +57,20 @@ impl Emitter<'_> {
     fn folder(&mut self, folder: &Folder, visibility: &str) {
         let names = ModuleNames::of(folder);
         for (source, module) in folder.sources.iter().zip(&names.sources) {
-            self.line("#[allow(missing_docs, clippy::module_inception)]");
+            self.line(ALLOW_IN_MODULE);
             self.line(format!("#[path = {:?}]", source.path.to_string_lossy()));
             self.line(format!("pub mod {module};"));
         }
         for (child, module) in folder.children.iter().zip(&names.children) {
-            self.line("#[allow(missing_docs, clippy::module_inception)]");
+            self.line(ALLOW_IN_MODULE);
             self.block(format!("pub mod {module}"), |emitter| {
                 emitter.line("use super::__State;");
                 emitter.folder(child, "pub(super) ");
             });
         }
 
-        self.line("#[allow(deprecated, clippy::all, clippy::pedantic)]");
+        self.line("#[allow(deprecated, unused_qualifications)]");
+        self.line("#[allow(clippy::all, clippy::nursery, clippy::pedantic)]");
         let signature = format!("{visibility}fn __folder() -> ::fs_router::Folder<__State>");
         self.block(signature, |emitter| {
             emitter.line(format!("let folder = {NEW_FOLDER};"));
@@ -128,6 +133,9 @@ impl Emitter<'_> {
         module: &str,
         item: &Item,
     ) {
+        if let (true, Some(arity)) = (item.returns_future, item.arity) {
+            self.demand_send(item, arity, argument(source, module, item));
+        }
         let call = method.map_or("middleware", |_| "method_middleware");
         let opening = format!("let {owner} = {owner}.{call}(");
         self.hand_over(&[item], opening, method, argument(source, module, item));
@@ -167,6 +175,20 @@ impl Emitter<'_> {
             }
         }
         self.statement(&[item], format!("let {owner} = {owner}.route(route);"));
+    }
+
+    /// Middleware has several forms, so the compiler can only say that none of them fits. Asked
+    /// this way, it also shows the value and the `.await` that keep a future from being `Send`.
+    /// The function sits in a tuple of one, so that its line can read as everywhere else.
+    fn demand_send(&mut self, item: &Item, arity: usize, function: String) {
+        let names: Vec<_> = (0..arity).map(|index| format!("argument{index}")).collect();
+        let names = names.join(", ");
+        self.statement(
+            &[item],
+            format!("let _ = |{names}| ::fs_router::__private::demand_send(("),
+        );
+        self.line(format!("    {function}"));
+        self.line(format!(").0({names}));"));
     }
 
     /// A call that takes a function of the tree, after its method if there is one.

@@ -36,6 +36,7 @@ pub(super) fn read(
                 conditions: signature.conditions,
                 docs: signature.docs,
                 deprecated: signature.deprecated,
+                returns_future: signature.returns_future,
                 arity: signature.arity,
             }),
         }
