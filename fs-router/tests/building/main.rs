@@ -1,0 +1,13 @@
+//! Throw-away apps, put through cargo. They lie outside the checkout and share one target folder.
+
+mod changes;
+mod conventions;
+mod github;
+mod mistakes;
+mod package;
+mod signatures;
+
+/// A route file whose GET answers with `text`.
+fn answering(text: &str) -> String {
+    format!("pub async fn get() -> &'static str {{ {text:?} }}")
+}
