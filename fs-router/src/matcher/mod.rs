@@ -6,6 +6,6 @@ mod trie;
 
 pub use self::path::RequestPath;
 pub(crate) use self::path::{decode, split};
-pub use self::segment::Segment;
-pub(crate) use self::segment::{parse_path, pattern};
+pub use self::segment::{Segment, parse_path};
+pub(crate) use self::segment::pattern;
 pub use self::trie::Trie;

@@ -57,7 +57,7 @@ impl Segment {
 }
 
 /// Reads folder names with slashes between them.
-pub(crate) fn parse_path(path: &str) -> Result<Vec<Segment>, String> {
+pub fn parse_path(path: &str) -> Result<Vec<Segment>, String> {
     let names = path.split('/').filter(|name| !name.is_empty());
     names
         .filter_map(|name| Segment::parse(name).transpose())
