@@ -65,8 +65,9 @@ impl SchemaOf {
 pub(crate) struct Input {
     pub(crate) source: Source,
     pub(crate) schema: SchemaOf,
-    /// Whether our extractors enforce the schema.
-    pub(crate) is_validated: bool,
+    /// How to question the type, if our extractors enforce its schema.
+    #[cfg(feature = "validate")]
+    pub(crate) enforced: Option<crate::validate::probe::Ask>,
     pub(crate) is_optional: bool,
 }
 
@@ -152,31 +153,22 @@ impl Operation {
 
     /// Adds a request header. It is optional if `T` is an `Option`.
     pub fn header<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
-        self.input::<T>(
-            Source::Single("header", name.into(), description.into()),
-            false,
-        )
+        self.input::<T>(Source::Single("header", name.into(), description.into()))
     }
 
     /// Adds a query parameter. It is optional if `T` is an `Option`.
     pub fn query<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
-        self.input::<T>(
-            Source::Single("query", name.into(), description.into()),
-            false,
-        )
+        self.input::<T>(Source::Single("query", name.into(), description.into()))
     }
 
     /// Adds a cookie that the request carries. It is optional if `T` is an `Option`.
     pub fn cookie<T: JsonSchema + 'static>(&mut self, name: &str, description: &str) -> &mut Self {
-        self.input::<T>(
-            Source::Single("cookie", name.into(), description.into()),
-            false,
-        )
+        self.input::<T>(Source::Single("cookie", name.into(), description.into()))
     }
 
     /// Adds a media type that the request's body can have.
     pub fn request_body<T: JsonSchema + 'static>(&mut self, media_type: &str) -> &mut Self {
-        self.input::<T>(Source::Body(media_type.into()), false)
+        self.input::<T>(Source::Body(media_type.into()))
     }
 
     /// Adds a way to authenticate that the handler or an extractor demands.
@@ -247,14 +239,23 @@ impl Operation {
         self
     }
 
-    pub(crate) fn input<T>(&mut self, source: Source, is_validated: bool) -> &mut Self
+    /// Adds an input that one of our extractors holds to its schema.
+    #[cfg(feature = "validate")]
+    pub(crate) fn enforced_input<T>(&mut self, source: Source)
     where
-        T: JsonSchema + 'static,
+        T: serde::de::DeserializeOwned + JsonSchema + 'static,
     {
+        if let Some(input) = self.input::<T>(source).inputs.last_mut() {
+            input.enforced = Some(crate::validate::probe::ask::<T>);
+        }
+    }
+
+    fn input<T: JsonSchema + 'static>(&mut self, source: Source) -> &mut Self {
         self.inputs.push(Input {
             source,
             schema: SchemaOf::new::<T>(),
-            is_validated,
+            #[cfg(feature = "validate")]
+            enforced: None,
             is_optional: false,
         });
         self

@@ -39,7 +39,20 @@ pub(crate) fn unreadable(error: axum_core::Error) -> Refusal {
 
 pub(crate) fn media_type(headers: &HeaderMap) -> Option<Mime> {
     let text = headers.get(CONTENT_TYPE)?.to_str().ok()?;
-    text.trim_end_matches([';', ' ']).parse().ok()
+    text.parse().or_else(|_| tightened(text).parse()).ok()
+}
+
+/// Without the space around a `;` and the empty parameters, which HTTP allows and `mime` does not.
+#[cold]
+fn tightened(media_type: &str) -> String {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let pieces = media_type.split(|character| {
+        is_quoted ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        character == ';' && !is_quoted
+    });
+    let pieces = pieces.map(str::trim).filter(|piece| !piece.is_empty());
+    pieces.collect::<Vec<_>>().join(";")
 }
 
 pub(crate) fn declared_charset(media_type: &Mime) -> Result<Option<&'static Encoding>, Refusal> {

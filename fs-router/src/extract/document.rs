@@ -84,11 +84,11 @@ struct Document {
 impl Document {
     async fn read(request: Request, accepted: &[Format]) -> Result<Self, Refusal> {
         let (mut parts, body) = request.into_parts();
+        let mut untyped = None;
         let (format, declared) = match (Format::of(&parts.headers, accepted), accepted) {
-            // That there is no body is the better thing to say of a request with no type either.
-            (Err(_), [first, ..])
-                if body.is_end_stream() && !parts.headers.contains_key(CONTENT_TYPE) =>
-            {
+            // A request with no type may have no body either, which only reading it shows.
+            (Err(refusal), [first, ..]) if !parts.headers.contains_key(CONTENT_TYPE) => {
+                untyped = Some(refusal);
                 (*first, None)
             }
             (outcome, _) => outcome?,
@@ -97,8 +97,9 @@ impl Document {
         let limits = Limits::of(&parts.extensions);
         let limit = body::limit(&mut parts.extensions);
         spare::keep(parts.extensions);
+        let bytes = body::collect(body, if untyped.is_some() { 0 } else { limit }).await;
         Ok(Self {
-            bytes: body::collect(body, limit).await?,
+            bytes: bytes.map_err(|refusal| untyped.unwrap_or(refusal))?,
             format,
             declared,
             limits,
@@ -116,10 +117,7 @@ impl Document {
         };
         match json {
             Ok(json) => rules.parse(&json, findings).map_err(Findings::into_refusal),
-            Err(fault) => {
-                findings.add("", fault);
-                Err(findings.into_refusal())
-            }
+            Err(fault) => Err(findings.refuse_whole(fault)),
         }
     }
 
@@ -130,16 +128,16 @@ impl Document {
                 .iter()
                 .rposition(|byte| !matches!(byte, b'\r' | b'\n'));
             let encoded = &encoded[..length.map_or(0, |last| last + 1)];
-            let pairs = pairs::split(encoded, encoding, findings);
-            coerce::object(fields, pairs, findings)
+            let pairs = pairs::split(encoded, encoding, findings)?;
+            Ok(coerce::object(fields, pairs, findings))
         };
-        let (shown, bytes) = charset::sniff(&self.bytes);
+        let (shown, bytes) = charset::sniff(&self.bytes)?;
         match shown.or(self.declared) {
             // The escapes in UTF-16 text stand for UTF-8, as they do in a URL.
             Some(wide) if !wide.is_ascii_compatible() => {
-                charset::decode(bytes, Some(wide)).map(|text| coerce(text.as_bytes(), Some(UTF_8)))
+                coerce(charset::decode(bytes, Some(wide))?.as_bytes(), Some(UTF_8))
             }
-            narrow => Ok(coerce(bytes, narrow)),
+            narrow => coerce(bytes, narrow),
         }
     }
 }
@@ -170,10 +168,10 @@ macro_rules! body_extractors {
             }
         }
 
-        impl<T: JsonSchema + 'static> DescribeRequest for $extractor<T> {
+        impl<T: DeserializeOwned + JsonSchema + 'static> DescribeRequest for $extractor<T> {
             fn describe(operation: &mut Operation) {
                 for format in $formats {
-                    operation.input::<T>(Source::Body(format.media_type().into()), true);
+                    operation.enforced_input::<T>(Source::Body(format.media_type().into()));
                 }
             }
         }

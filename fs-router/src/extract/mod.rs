@@ -85,9 +85,12 @@ macro_rules! head_extractor {
             }
         }
 
-        impl<T: schemars::JsonSchema + 'static> crate::DescribeRequest for $extractor<T> {
+        impl<T> crate::DescribeRequest for $extractor<T>
+        where
+            T: serde::de::DeserializeOwned + schemars::JsonSchema + 'static,
+        {
             fn describe(operation: &mut crate::Operation) {
-                operation.input::<T>(crate::describe::Source::$extractor, true);
+                operation.enforced_input::<T>(crate::describe::Source::$extractor);
             }
         }
 

@@ -13,7 +13,7 @@ pub(super) fn split<'a>(
     encoded: &'a [u8],
     encoding: Option<&'static Encoding>,
     findings: &mut Findings,
-) -> Vec<Pair<'a>> {
+) -> Result<Vec<Pair<'a>>, String> {
     let limit = findings.limits().pairs;
     let mut pairs = Vec::new();
     let pieces = encoded
@@ -21,8 +21,7 @@ pub(super) fn split<'a>(
         .filter(|piece| !piece.is_empty());
     for (index, piece) in pieces.enumerate() {
         if index == limit {
-            findings.add("", format!("has more than the limit of {limit} pairs"));
-            break;
+            return Err(format!("has more than the limit of {limit} pairs"));
         }
         let mut halves = piece.splitn(2, |byte| *byte == b'=');
         let mut next = || decode(halves.next().unwrap_or_default(), encoding);
@@ -32,7 +31,7 @@ pub(super) fn split<'a>(
             (Err(fault), _) => findings.add("", format!("has a name that {fault}")),
         }
     }
-    pairs
+    Ok(pairs)
 }
 
 fn decode<'a>(

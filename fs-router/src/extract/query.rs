@@ -42,6 +42,10 @@ fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, 
     let mut findings = Findings::new(RequestPart::Query, Limits::of(&parts.extensions));
     let query = parts.uri.query().unwrap_or_default();
     let pairs = pairs::split(query.as_bytes(), Some(encoding_rs::UTF_8), &mut findings);
+    let pairs = match pairs {
+        Ok(pairs) => pairs,
+        Err(fault) => return Err(findings.refuse_whole(fault)),
+    };
     let json = coerce::object(rules.fields()?, pairs, &mut findings);
     rules.parse(&json, findings).map_err(Findings::into_refusal)
 }

@@ -100,7 +100,10 @@ fn of_input(input: &Input, schema: &Value, definitions: Definitions<'_>) -> Vec<
     });
     let mut parameters: Vec<_> = parameters.collect();
     let forms = definitions.forms(schema).into_iter();
-    let mut others = forms.filter_map(|form| form.get("additionalProperties"));
+    let mut others = forms.filter_map(|form| {
+        form.get("additionalProperties")
+            .or(form.get("unevaluatedProperties"))
+    });
     if let Some(values) = others.find(|values| **values != false && place == "query") {
         let schema = json!({ "type": "object", "additionalProperties": values });
         parameters.push(json!({ "name": "*", "in": place, "description": "Any further parameters", "schema": schema }));

@@ -59,7 +59,7 @@ pub(super) fn responses(
     let mut validated = operation
         .inputs
         .iter()
-        .filter(|input| input.is_validated)
+        .filter(|input| input.enforced.is_some())
         .peekable();
     if validated.peek().is_some() {
         refuse(
@@ -101,10 +101,26 @@ pub(super) fn responses(
             refuse(&mut all, Sample::Plain(Status::Exact(status)), Some(when));
         }
     }
+    spread_client_errors(&mut all);
     let written = all
         .into_iter()
         .map(|(status, response)| write(status, response));
     written.collect::<Map<_, _>>().into()
+}
+
+/// An exact status hides `4XX`, so it has to allow those bodies too.
+fn spread_client_errors(all: &mut BTreeMap<Status, Response>) {
+    let range = all.get(&Status::ClientError);
+    let content = range.map(|range| range.content.clone()).unwrap_or_default();
+    for (status, response) in all {
+        if matches!(status, Status::Exact(code) if code.is_client_error()) {
+            for (media_type, schemas) in &content {
+                for schema in schemas {
+                    response.add(None, Some((media_type.clone(), schema.clone())));
+                }
+            }
+        }
+    }
 }
 
 fn write(status: Status, response: Response) -> (String, Value) {

@@ -8,13 +8,16 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 ///
 /// JSON and forms begin with an ASCII character, which in UTF-16 has a zero byte beside it.
 #[inline]
-pub(crate) fn sniff(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
-    match (Encoding::for_bom(bytes), bytes) {
+pub(crate) fn sniff(bytes: &[u8]) -> Result<(Option<&'static Encoding>, &[u8]), String> {
+    if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] = bytes {
+        return Err("looks like UTF-32 or binary data: send UTF-8".into());
+    }
+    Ok(match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, length)), _) => (Some(encoding), &bytes[length..]),
         (None, [0, 1..=127, ..]) => (Some(UTF_16BE), bytes),
         (None, [1..=127, 0, ..]) => (Some(UTF_16LE), bytes),
         (None, _) => (None, bytes),
-    }
+    })
 }
 
 /// Decodes a whole body. What the bytes show outranks what was `declared`.
@@ -23,10 +26,7 @@ pub(crate) fn decode_body<'a>(
     bytes: &'a [u8],
     declared: Option<&'static Encoding>,
 ) -> Result<Cow<'a, str>, String> {
-    if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] = bytes {
-        return Err("looks like UTF-32 or binary data: send UTF-8".into());
-    }
-    let (shown, bytes) = sniff(bytes);
+    let (shown, bytes) = sniff(bytes)?;
     decode(bytes, shown.or(declared))
 }
 

@@ -18,16 +18,21 @@ pub(crate) fn object(fields: &Fields, mut pairs: Vec<Pair<'_>>, findings: &mut F
     pairs.sort_by(|a, b| a.0.cmp(&b.0));
     let mut json = String::with_capacity(128);
     json.push('{');
-    for field in fields.named.iter().filter(|field| field.is_required) {
+    let find = |name: &str| fields.chosen_by(&pairs).find(|field| field.name == name);
+    for field in fields.chosen_by(&pairs).filter(|field| field.is_required) {
         // An empty list has no other spelling than silence.
-        if field.kind.list_of.is_some() && !pairs.iter().any(|(name, _)| *name == field.name) {
+        if field.kind.list_of.is_some()
+            && !pairs.iter().any(|(name, _)| *name == field.name)
+            && find(&field.name).is_some_and(|first| std::ptr::eq(first, field))
+        {
             key(&mut json, &field.name);
             json += "[]";
         }
     }
     for group in pairs.chunk_by(|a, b| a.0 == b.0) {
         let name = &*group[0].0;
-        let Some(kind) = fields.kind(name) else {
+        let field = find(name);
+        let Some(kind) = field.map(|field| &field.kind).or(fields.others.as_ref()) else {
             if fields.is_closed {
                 findings.add_for(name, "is not allowed");
             }
@@ -35,14 +40,8 @@ pub(crate) fn object(fields: &Fields, mut pairs: Vec<Pair<'_>>, findings: &mut F
         };
         let values = group.iter().map(|(_, value)| &**value);
         let mut values = values.filter(|value| !value.is_empty() || kind.each().empty_text);
-        let is_required = || {
-            fields
-                .named
-                .iter()
-                .any(|field| field.name == name && field.is_required)
-        };
         match (&kind.list_of, values.next()) {
-            (_, None) if !is_required() => {}
+            (_, None) if !field.is_some_and(|field| field.is_required) => {}
             (Some(element), first) => {
                 key(&mut json, name);
                 list(&mut json, element, first.into_iter().chain(values));

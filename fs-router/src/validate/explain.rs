@@ -50,16 +50,29 @@ impl Explainer {
     }
 
     fn judge(&self, keyword: &str, rule: &Value) -> Option<Arc<Judge>> {
+        self.judge_at(rule, keyword, rule)
+    }
+
+    /// Whether `name` matches the key that `schema` has in `patternProperties`.
+    fn matches(&self, name: &str, pattern: &str, schema: &Value) -> bool {
+        let name = json!(name).to_string();
+        let judge = self.judge_at(schema, "pattern", &json!(pattern));
+        let both = judge.zip(JsonText::parse(name.as_bytes()).ok());
+        both.is_some_and(|(judge, name)| judge.validator.is_valid(name.root()))
+    }
+
+    fn judge_at(&self, place: &Value, keyword: &str, rule: &Value) -> Option<Arc<Judge>> {
         let compile = || {
             let (message, definitions) = match keyword {
                 "anyOf" | "oneOf" => ("has none of the allowed forms".into(), &self.definitions),
+                "not" => (message::for_keyword(keyword, rule)?, &self.definitions),
                 _ => (message::for_keyword(keyword, rule)?, &Map::new()),
             };
             let validator = validator(&json!({ keyword: rule }), definitions).ok()?;
             Some(Arc::new(Judge { validator, message }))
         };
         let mut judges = self.judges.lock().unwrap_or_else(PoisonError::into_inner);
-        let address = std::ptr::from_ref(rule).addr();
+        let address = std::ptr::from_ref(place).addr();
         judges.entry(address).or_insert_with(compile).clone()
     }
 }
@@ -124,18 +137,34 @@ impl<'a> Walk<'a> {
                 });
             }
         }
-        let has_patterns = schema.get("patternProperties").is_some();
-        let others = schema.get("additionalProperties").filter(|_| !has_patterns);
         for (name, member) in object.members() {
             if self.findings.is_full() {
                 return;
             }
-            if let Some(schema) = properties.get(&*name).or(others) {
+            if let Some(schema) = self.schema_of_member(schema, &name) {
                 self.below(&pointer(&name), |walk| {
                     walk.value(schema, member, None, MOST_HOPS)
                 });
             }
         }
+    }
+
+    fn schema_of_member(&self, schema: &'a Value, name: &str) -> Option<&'a Value> {
+        let named_by = |form: &'a Value| {
+            form["properties"].get(name).or_else(|| {
+                let mut patterned = form["patternProperties"].as_object()?.iter();
+                let found =
+                    patterned.find(|(pattern, own)| self.explainer.matches(name, pattern, own));
+                found.map(|(_, own)| own)
+            })
+        };
+        named_by(schema)
+            .or(schema.get("additionalProperties"))
+            .or_else(|| {
+                let rest = schema.get("unevaluatedProperties")?;
+                let mut forms = self.definitions.forms(schema).into_iter();
+                forms.all(|form| named_by(form).is_none()).then_some(rest)
+            })
     }
 
     fn elements(&mut self, schema: &'a Value, value: JsonTextNode<'_>) {

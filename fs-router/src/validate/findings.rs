@@ -55,6 +55,12 @@ impl Findings {
         self.errors.len() > self.limits.field_errors
     }
 
+    /// The refusal for input that could not be read as far as its fields.
+    #[cold]
+    pub(crate) fn refuse_whole(self, fault: String) -> Refusal {
+        Refusal::invalid([FieldError::new(self.part, "", fault)])
+    }
+
     pub(crate) fn into_refusal(self) -> Refusal {
         Refusal::invalid(self.errors).truncate(self.limits.field_errors)
     }

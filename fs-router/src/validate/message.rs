@@ -2,10 +2,14 @@
 
 use serde_json::Value;
 
-/// One step of a JSON Pointer. A name of absurd length is cut, so that errors stay small.
+/// The start of text whose length the client decides, so that errors stay small.
+pub(super) fn cut(text: &str) -> &str {
+    &text[..text.floor_char_boundary(256)]
+}
+
+/// One step of a JSON Pointer.
 pub(crate) fn pointer(name: &str) -> String {
-    let kept = &name[..name.floor_char_boundary(256)];
-    format!("/{}", kept.replace('~', "~0").replace('/', "~1"))
+    format!("/{}", cut(name).replace('~', "~0").replace('/', "~1"))
 }
 
 /// The words for a keyword that concerns one value alone. Other keywords have none.
@@ -24,6 +28,7 @@ pub(super) fn for_keyword(keyword: &str, rule: &Value) -> Option<String> {
                 .map_or(std::slice::from_ref(rule), Vec::as_slice);
             must_be(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>())
         }
+        "not" => "is not allowed".into(),
         "const" => one_of([rule]),
         "enum" => one_of(rule.as_array()?),
         "minLength" | "minItems" | "minProperties" if *rule == 1 => "must not be empty".into(),
@@ -106,6 +111,6 @@ pub(super) fn from_serde(error: &serde_json::Error) -> String {
                 format!("must be {expected}")
             }
         }
-        _ => text[..text.floor_char_boundary(256)].to_owned(),
+        _ => cut(text).to_owned(),
     }
 }

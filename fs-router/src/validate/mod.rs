@@ -4,11 +4,13 @@
 //! bodies), `jsonschema` checks that text, and serde reads it. Only when the check fails does
 //! [`explain`] look for the reasons.
 
+mod aliases;
 pub(crate) mod charset;
 pub(crate) mod coerce;
 mod explain;
 mod findings;
 mod message;
+pub(crate) mod probe;
 mod rules;
 pub(crate) mod schema;
 pub(crate) mod shape;
@@ -22,10 +24,13 @@ use crate::matcher::Segment;
 
 /// Compiles the schemas of a route's extractors, and holds its `Path<T>` against its URL.
 pub(crate) fn mistakes(operation: &Operation, segments: &[Segment]) -> Vec<String> {
-    let validated = operation.inputs.iter().filter(|input| input.is_validated);
-    validated
+    let inputs = operation.inputs.iter();
+    inputs
         .filter_map(|input| {
-            let mistake = match (Rules::compiled(input.schema), &input.source) {
+            let mistake = match (
+                Rules::compiled(input.schema, input.enforced?),
+                &input.source,
+            ) {
                 (Err(mistake), _) => mistake.to_owned(),
                 (_, Source::Path)
                     if input.is_optional && segments.iter().all(Segment::is_static) =>

@@ -13,9 +13,10 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::explain::Explainer;
+use super::probe::{self, Ask};
 use super::schema::{Definitions, edit_all};
 use super::shape::{Fields, Shape};
-use super::{Findings, message, syntax};
+use super::{Findings, aliases, message, syntax};
 use crate::describe::SchemaOf;
 
 pub(crate) struct Rules {
@@ -37,33 +38,36 @@ thread_local! {
 impl Rules {
     /// The rules of `T`. `build` has compiled them, unless the extractor is used elsewhere.
     #[inline]
-    pub(crate) fn of<T: JsonSchema + 'static>() -> Result<&'static Self, Refusal> {
-        Self::compiled(SchemaOf::new::<T>()).map_err(|mistake| {
+    pub(crate) fn of<T: DeserializeOwned + JsonSchema + 'static>() -> Result<&'static Self, Refusal>
+    {
+        Self::compiled(SchemaOf::new::<T>(), probe::ask::<T>).map_err(|mistake| {
             Refusal::internal(format!("{} {mistake}", std::any::type_name::<T>()))
         })
     }
 
-    pub(super) fn compiled(schema: SchemaOf) -> Result<&'static Self, &'static str> {
+    pub(super) fn compiled(schema: SchemaOf, ask: Ask) -> Result<&'static Self, &'static str> {
         let shared = || {
             let mut everyones = EVERYONES.lock().unwrap_or_else(PoisonError::into_inner);
-            let compile = || &*Box::leak(Box::new(Self::compile(schema)));
+            let compile = || &*Box::leak(Box::new(Self::compile(schema, ask)));
             *everyones.entry(schema.id).or_insert_with(compile)
         };
         let compiled = OWN.with_borrow_mut(|own| *own.entry(schema.id).or_insert_with(shared));
         compiled.as_ref().map_err(String::as_str)
     }
 
-    fn compile(schema: SchemaOf) -> Result<Self, String> {
+    fn compile(schema: SchemaOf, ask: Ask) -> Result<Self, String> {
         let mut generator = SchemaGenerator::default();
         let mut root = (schema.generate)(&mut generator).to_value();
         let mut definitions = generator.take_definitions(false);
         for schema in definitions.values_mut().chain([&mut root]) {
             edit_all(schema, &mut bound_by_format);
         }
+        let shape = Shape::new(&root, Definitions(&definitions));
+        aliases::add(ask, &mut root, &mut definitions);
         Ok(Self {
             validator: validator(&root, &definitions)
                 .map_err(|error| format!("has a schema that cannot be enforced: {error}"))?,
-            shape: Shape::new(&root, Definitions(&definitions)),
+            shape,
             explainer: Explainer::new(root, definitions),
         })
     }
@@ -104,7 +108,7 @@ impl Rules {
                     && let Err(error) = self.validator.validate(document.root())
                 {
                     let message = error.masked_with("the value").to_string();
-                    findings.add(error.instance_path().as_str(), message);
+                    findings.add(error.instance_path().as_str(), message::cut(&message));
                 }
             }
             Err(message) => findings.add("", message),

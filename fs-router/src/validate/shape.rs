@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::schema::{Definitions, constants};
+use super::coerce::Pair;
+use super::schema::{self, Definitions, constants, list};
 use crate::matcher::{Segment, pattern};
 
 /// How a whole query, form, path or set of headers maps onto a type.
@@ -20,6 +21,15 @@ pub(crate) struct Fields {
     pub(crate) others: Option<Kind>,
     /// Whether an unknown name is an error.
     pub(crate) is_closed: bool,
+    variants: Vec<Variant>,
+}
+
+/// The fields as one variant of a tagged enum has them.
+#[derive(Debug)]
+struct Variant {
+    tag: String,
+    value: String,
+    named: Vec<Field>,
 }
 
 #[derive(Debug)]
@@ -54,12 +64,11 @@ impl Shape {
         if !definitions.types(schema).contains(&"object") {
             return Self::Single(Kind::new(&[schema], definitions));
         }
-        let named = definitions.fields(schema).into_iter().map(|field| Field {
-            name: field.name.to_owned(),
-            kind: Kind::new(&field.schemas, definitions),
-            is_required: field.is_required,
-        });
         let forms = definitions.forms(schema);
+        let variants = forms
+            .iter()
+            .flat_map(|form| list(form, "oneOf"))
+            .filter_map(|variant| Variant::new(variant, definitions));
         let keywords = ["additionalProperties", "unevaluatedProperties"];
         let extras = forms
             .iter()
@@ -72,9 +81,10 @@ impl Shape {
             .chain(patterned.flat_map(|schemas| schemas.values()));
         let (closed, open): (Vec<_>, Vec<_>) = extras.partition(|extra| **extra == false);
         Self::Object(Fields {
-            named: named.collect(),
+            named: Field::all(schema, definitions),
             others: (!open.is_empty()).then(|| Kind::new(&open, definitions)),
             is_closed: !closed.is_empty(),
+            variants: variants.collect(),
         })
     }
 
@@ -123,6 +133,39 @@ impl Fields {
         let named = self.named.iter().find(|field| field.name == name);
         named.map(|field| &field.kind).or(self.others.as_ref())
     }
+
+    /// The fields of the variants whose tags are among `pairs`, and then all fields.
+    pub(super) fn chosen_by(&self, pairs: &[Pair<'_>]) -> impl Iterator<Item = &Field> {
+        let is_chosen = |variant: &&Variant| {
+            let is_tag = |(name, value): &Pair<'_>| *name == variant.tag && *value == variant.value;
+            pairs.iter().any(is_tag)
+        };
+        let chosen = self.variants.iter().filter(is_chosen);
+        chosen.flat_map(|variant| &variant.named).chain(&self.named)
+    }
+}
+
+impl Variant {
+    fn new(schema: &Value, definitions: Definitions<'_>) -> Option<Self> {
+        let as_tag = |field: schema::Field<'_>| {
+            let value = field.schemas.first()?["const"].as_str()?;
+            Some((field.name.to_owned(), value.to_owned()))
+        };
+        let (tag, value) = definitions.fields(schema).into_iter().find_map(as_tag)?;
+        let named = Field::all(schema, definitions);
+        Some(Self { tag, value, named })
+    }
+}
+
+impl Field {
+    fn all(schema: &Value, definitions: Definitions<'_>) -> Vec<Self> {
+        let fields = definitions.fields(schema).into_iter().map(|field| Self {
+            name: field.name.to_owned(),
+            kind: Kind::new(&field.schemas, definitions),
+            is_required: field.is_required,
+        });
+        fields.collect()
+    }
 }
 
 impl Kind {
@@ -137,7 +180,7 @@ impl Kind {
                 .flat_map(|form| {
                     form.get("items")
                         .into_iter()
-                        .chain(super::schema::list(form, "prefixItems"))
+                        .chain(list(form, "prefixItems"))
                 })
                 .collect();
             kind.list_of = Some(Box::new(Self::element(&items, definitions)));
