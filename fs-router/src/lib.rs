@@ -34,7 +34,9 @@ pub use axum::extract::ConnectInfo;
 pub use axum::extract::ws;
 pub use axum::response::sse;
 pub use axum_core::BoxError;
-pub use axum_core::extract::{FromRef, FromRequest, FromRequestParts};
+pub use axum_core::extract::{
+    FromRef, FromRequest, FromRequestParts, OptionalFromRequest, OptionalFromRequestParts,
+};
 #[cfg(feature = "cookies")]
 pub use axum_extra::extract::cookie as cookies;
 pub use {http, onion};
