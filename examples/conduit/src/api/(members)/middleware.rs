@@ -1,0 +1,8 @@
+use fs_router::prelude::*;
+
+use crate::Conduit;
+
+/// Everything in this group needs a token.
+pub fn middleware(app: &Conduit) -> impl Stack {
+    Onion::new().with(app.tokens.guard())
+}

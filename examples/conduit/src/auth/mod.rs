@@ -1,0 +1,7 @@
+//! Who is calling.
+
+mod passwords;
+mod tokens;
+
+pub use self::passwords::Passwords;
+pub use self::tokens::{Session, Tokens};

@@ -1,0 +1,39 @@
+//! Every refusal, in the shape that RealWorld clients show.
+
+use fs_router::onion::{FieldError, RequestPart};
+use fs_router::prelude::*;
+
+/// Why a request was refused.
+#[derive(Serialize, JsonSchema)]
+pub struct Failure {
+    errors: Reasons,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Reasons {
+    /// One line for each thing that is wrong.
+    body: Vec<String>,
+}
+
+pub fn render(error: &Error) -> (StatusCode, Json<Failure>) {
+    let (status, body) = match error.field_errors() {
+        [] => (error.status(), vec![error.message().to_owned()]),
+        fields => (
+            StatusCode::UNPROCESSABLE_ENTITY,
+            fields.iter().map(reason).collect(),
+        ),
+    };
+    let errors = Reasons { body };
+    (status, Json(Failure { errors }))
+}
+
+/// Names a field as a form would, without the object around it: `/user/email` is `email`.
+fn reason(error: &FieldError) -> String {
+    let path = error.path().trim_start_matches('/');
+    let field = match (error.part(), path.split_once('/')) {
+        (RequestPart::Body, Some((_wrapper, field))) => field,
+        _ if path.is_empty() => "request",
+        _ => path,
+    };
+    format!("{field} {}", error.message())
+}

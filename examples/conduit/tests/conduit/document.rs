@@ -1,0 +1,105 @@
+//! Our OpenAPI document.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use crate::site::Site;
+
+const REALWORLD: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/../../../shared/data/conduit-openapi.yml"
+);
+
+/// These tell a caller with a token whom they follow and what they like. RealWorld's document
+/// lists no security for them, and ours lists the token as optional.
+const OPTIONAL_TOKEN: [&str; 4] = [
+    "get /articles",
+    "get /articles/{slug}",
+    "get /articles/{slug}/comments",
+    "get /profiles/{username}",
+];
+
+async fn ours() -> Value {
+    json!(Site::new().await.router.openapi())
+}
+
+/// Each operation, by a name such as `get /tags`.
+fn operations<'a>(document: &'a Value, prefix: &str) -> BTreeMap<String, &'a Value> {
+    let mut operations = BTreeMap::new();
+    for (path, methods) in document["paths"].as_object().unwrap() {
+        let path = path.strip_prefix(prefix).unwrap();
+        for (method, operation) in methods.as_object().unwrap() {
+            operations.insert(format!("{method} {path}"), operation);
+        }
+    }
+    operations
+}
+
+fn resolve<'a>(document: &'a Value, value: &'a Value) -> &'a Value {
+    match value["$ref"].as_str() {
+        Some(reference) => document.pointer(&reference[1..]).unwrap(),
+        None => value,
+    }
+}
+
+/// What a client has to know to call `operation`, the body's fields aside.
+fn signature(document: &Value, operation: &Value) -> Value {
+    let mut parameters = json!({});
+    for parameter in operation["parameters"].as_array().into_iter().flatten() {
+        let parameter = resolve(document, parameter);
+        let schema = &parameter["schema"];
+        parameters[parameter["name"].as_str().unwrap()] = json!({
+            "in": parameter["in"],
+            "required": parameter["required"] == true,
+            "type": schema["type"],
+            "minimum": schema["minimum"].as_f64(),
+            "maximum": schema["maximum"].as_f64(),
+            // Our offset states the default that theirs implies.
+            "default": schema["default"].as_i64().filter(|default| *default != 0),
+        });
+    }
+    let statuses = operation["responses"].as_object().unwrap().keys();
+    json!({
+        "parameters": parameters,
+        "body": resolve(document, &operation["requestBody"])["required"],
+        "success": Vec::from_iter(statuses.filter(|status| status.starts_with('2'))),
+        "security": operation["security"],
+    })
+}
+
+#[tokio::test]
+async fn invalid_input_is_documented_as_the_422_that_is_sent() {
+    let document = ours().await;
+    let responses = &operations(&document, "/api")["post /users"]["responses"];
+    let invalid = resolve(&document, &responses["422"]);
+    let schema = resolve(&document, &invalid["content"]["application/json"]["schema"]);
+    assert_eq!(schema["required"], json!(["errors"]));
+}
+
+#[tokio::test]
+#[ignore = "needs RealWorld's document in ../shared/data"]
+async fn operations_parameters_and_security_are_those_of_realworld() {
+    let theirs: Value = yaml_serde::from_str(&std::fs::read_to_string(REALWORLD).unwrap()).unwrap();
+    let ours = ours().await;
+    let (expected, actual) = (operations(&theirs, ""), operations(&ours, "/api"));
+    assert_eq!(expected.len(), 19);
+    assert_eq!(
+        Vec::from_iter(actual.keys()),
+        Vec::from_iter(expected.keys())
+    );
+
+    for (name, operation) in expected {
+        let mut expected = signature(&theirs, operation);
+        if OPTIONAL_TOKEN.contains(&name.as_str()) {
+            assert_eq!(expected["security"], Value::Null, "{name}");
+            expected["security"] = json!([{ "Token": [] }, {}]);
+        }
+        assert_eq!(signature(&ours, actual[&name]), expected, "{name}");
+    }
+    for key in ["type", "in", "name"] {
+        let [ours, theirs] = [&ours, &theirs]
+            .map(|document| &document["components"]["securitySchemes"]["Token"][key]);
+        assert_eq!(ours, theirs);
+    }
+}
