@@ -23,13 +23,17 @@ use crate::FsRouter;
 
 /// How long an idle connection stays open at shutdown, for a request that is already on the wire.
 const GRACE: Duration = Duration::from_millis(250);
+/// How much longer a connection waits for its first request, which a client does not send again
+/// as it would one on a reused connection.
+const FIRST_REQUEST_GRACE: Duration = Duration::from_millis(1750);
 
 /// What all connections of a server share.
 pub(super) struct Connections {
     router: FsRouter,
     protocol: auto::Builder<TokioExecutor>,
     header_timeout: Duration,
-    is_draining: AtomicBool,
+    /// Leaked, one byte a server, so that each response can read it without a reference count.
+    is_draining: &'static AtomicBool,
     on_drain: Notify,
 }
 
@@ -53,7 +57,7 @@ impl Connections {
             router,
             protocol,
             header_timeout,
-            is_draining: AtomicBool::new(false),
+            is_draining: Box::leak(Box::default()),
             on_drain: Notify::new(),
         }
     }
@@ -77,12 +81,14 @@ impl Connections {
         let has_begun = AtomicBool::new(false);
         let service = service_fn(|request: http::Request<Incoming>| {
             has_begun.store(true, Ordering::Relaxed);
-            // Telling the client spares it from sending a request into a closing connection.
-            let is_last =
-                self.is_draining.load(Ordering::Relaxed) && request.version() < Version::HTTP_2;
+            let (is_draining, is_http1) = (self.is_draining, request.version() < Version::HTTP_2);
             let response = self.router.dispatch(request, Some(ConnectInfo(peer)));
             response.map_ok(move |mut response| {
-                if is_last && response.status() != StatusCode::SWITCHING_PROTOCOLS {
+                // Telling the client spares it from sending a request into a closing connection.
+                if is_draining.load(Ordering::Relaxed)
+                    && is_http1
+                    && response.status() != StatusCode::SWITCHING_PROTOCOLS
+                {
                     response
                         .headers_mut()
                         .insert(CONNECTION, HeaderValue::from_static("close"));
@@ -103,6 +109,9 @@ impl Connections {
         let shuts_down = async {
             self.draining().await;
             sleep(GRACE).await;
+            if !has_begun.load(Ordering::Relaxed) {
+                sleep(FIRST_REQUEST_GRACE).await;
+            }
         };
         let outcome = tokio::select! {
             biased;

@@ -14,7 +14,7 @@ use tokio::time::{Instant, Sleep, sleep};
 
 /// How long a silent client is waited for.
 const SILENCE: Duration = Duration::from_millis(250);
-/// How long one that goes on sending is.
+/// How long one that is still sending is, pauses and all.
 const LONGEST: Duration = Duration::from_secs(5);
 
 pub(super) struct Lingering {
@@ -74,16 +74,16 @@ impl AsyncWrite for Lingering {
             ready!(Pin::new(&mut *stream).poll_shutdown(context))?;
         }
         let start = || (Box::pin(sleep(SILENCE)), Instant::now() + LONGEST);
-        let (silence, deadline) = closing.get_or_insert_with(start);
+        let (patience, deadline) = closing.get_or_insert_with(start);
         let mut scratch = [0; 8 << 10];
         loop {
             let mut buffer = ReadBuf::new(&mut scratch);
             match Pin::new(&mut *stream).poll_read(context, &mut buffer) {
-                Poll::Pending => return silence.as_mut().poll(context).map(Ok),
+                Poll::Pending => return patience.as_mut().poll(context).map(Ok),
                 Poll::Ready(Ok(()))
                     if !buffer.filled().is_empty() && Instant::now() < *deadline =>
                 {
-                    silence.as_mut().reset(Instant::now() + SILENCE);
+                    patience.as_mut().reset(*deadline);
                 }
                 Poll::Ready(_) => return Poll::Ready(Ok(())),
             }

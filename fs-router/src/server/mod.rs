@@ -15,7 +15,7 @@ use std::{fmt, future};
 
 use futures_util::FutureExt;
 use tokio::net::{TcpListener, ToSocketAddrs, lookup_host};
-use tokio::task::JoinSet;
+use tokio::task::{JoinError, JoinSet};
 use tokio::time::timeout;
 
 use self::connection::Connections;
@@ -124,6 +124,8 @@ impl Server {
 
     /// Answers until shutdown. Then it stops listening and waits for the requests under way, until
     /// the [`shutdown_timeout`](Self::shutdown_timeout) or a second signal.
+    ///
+    /// An event stream counts as under way. A WebSocket does not: it lives until the runtime ends.
     pub async fn serve(self) -> Result<(), ServeError> {
         let mut signals = Signals::new(self.shutdown.is_none())
             .map_err(|error| ServeError::new("cannot listen for signals", error))?;
@@ -136,7 +138,7 @@ impl Server {
                 (stream, peer) = accept(&self.listener) => {
                     tasks.spawn(Arc::clone(&connections).serve(stream, peer));
                 }
-                Some(_) = tasks.join_next() => {}
+                Some(outcome) = tasks.join_next() => log_panic(outcome),
                 () = &mut trigger => break,
                 () = signals.next() => break,
             }
@@ -146,7 +148,11 @@ impl Server {
         for (stream, peer) in backlog(self.listener) {
             tasks.spawn(Arc::clone(&connections).serve(stream, peer));
         }
-        let finish = async { while tasks.join_next().await.is_some() {} };
+        let finish = async {
+            while let Some(outcome) = tasks.join_next().await {
+                log_panic(outcome);
+            }
+        };
         tokio::select! {
             _ = timeout(self.shutdown_timeout, finish) => {}
             () = signals.next() => {}
@@ -156,6 +162,13 @@ impl Server {
         }
         tasks.shutdown().await;
         Ok(())
+    }
+}
+
+/// The router catches every panic but that of a response body, which it has already handed over.
+fn log_panic(outcome: Result<(), JoinError>) {
+    if let Err(error) = outcome {
+        tracing::error!(target: "fs_router", %error, "a panic cut a response short");
     }
 }
 
