@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hasher};
 
 use http::header::{ETAG, IF_NONE_MATCH};
-use http::{HeaderMap, HeaderValue, StatusCode};
+use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use onion::{IntoResponse, Response};
 
 /// The same bytes get the same tag in every process that runs this binary.
@@ -21,13 +21,16 @@ pub(crate) fn from_parts(length: u64, version: u128) -> HeaderValue {
 
 /// Whether `If-None-Match` names `tag`. The comparison is weak, since compression weakens a tag.
 pub(crate) fn is_current(request: &HeaderMap, tag: &HeaderValue) -> bool {
-    let lists = request.get_all(IF_NONE_MATCH).into_iter();
-    let mut known = lists
+    listed(request, IF_NONE_MATCH)
+        .any(|known| known == "*" || tag == known.trim_start_matches("W/"))
+}
+
+/// The tags in all of a request's headers called `name`.
+pub(crate) fn listed(request: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
+    let lists = request.get_all(name).into_iter();
+    lists
         .filter_map(|list| list.to_str().ok())
-        .flat_map(|list| list.split(','));
-    known.any(
-        |known| matches!(known.trim().trim_start_matches("W/"), own if own == "*" || tag == own),
-    )
+        .flat_map(|list| list.split(',').map(str::trim))
 }
 
 #[cfg_attr(not(any(feature = "files", feature = "openapi")), expect(dead_code))]

@@ -34,7 +34,8 @@ impl Assets {
 
     /// The file `name`, which may hold slashes, as the answer to a request with these `headers`.
     ///
-    /// A name that is missing or not allowed is a 404, and a range outside the file a 416.
+    /// A name that is missing or not allowed is a 404, a range outside the file a 416, and an
+    /// `If-Match` for another version a 412.
     pub async fn serve(&self, name: &str, headers: &HeaderMap) -> Result<Asset, Refusal> {
         let is_allowed = |part: &str| {
             let names_a_drive = cfg!(windows) && part.contains(':');

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::UNIX_EPOCH;
 
 use http::header::{
-    ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE, ETAG, IF_RANGE, RANGE,
+    ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE, ETAG, IF_MATCH, IF_RANGE, RANGE,
 };
 use http::{HeaderMap, HeaderValue, StatusCode};
 use onion::{Body, Refusal, Response};
@@ -62,11 +62,7 @@ impl Content {
                 ))
             })?;
             Self::open_within(&root, relative.as_ref()).map_err(|error| match error.kind() {
-                ErrorKind::NotFound
-                | ErrorKind::NotADirectory
-                | ErrorKind::InvalidFilename
-                | ErrorKind::InvalidInput
-                | ErrorKind::PermissionDenied => missing().with_cause(error),
+                ErrorKind::NotFound | ErrorKind::PermissionDenied => missing().with_cause(error),
                 _ => Refusal::internal(error),
             })
         };
@@ -74,7 +70,9 @@ impl Content {
     }
 
     fn open_within(root: &Path, relative: &Path) -> io::Result<Self> {
-        let path = root.join(relative).canonicalize()?;
+        // The client chose the name, which may be too long, hold a NUL or lead into a loop of links.
+        let path = root.join(relative).canonicalize();
+        let path = path.map_err(|error| io::Error::new(ErrorKind::NotFound, error))?;
         let is_shown = |inner: &Path| inner.iter().all(|name| !is_hidden(&name.to_string_lossy()));
         // Opening a named pipe would block, so the kind is looked at first.
         if !path.strip_prefix(root).is_ok_and(is_shown) || !path.is_file() {
@@ -96,8 +94,15 @@ impl Content {
         })
     }
 
-    /// Answers a request with these `headers`: 304, 206, 416 or 200.
+    /// Answers a request with these `headers`: 412, 304, 206, 416 or 200.
     pub(super) fn respond(self, headers: &HeaderMap) -> Result<Response, Refusal> {
+        // A client that resumes a download this way would otherwise join two versions.
+        if headers.contains_key(IF_MATCH)
+            && !etag::listed(headers, IF_MATCH).any(|tag| tag == "*" || self.tag == tag)
+        {
+            let message = "The file is no longer the one that If-Match names";
+            return Err(Refusal::new(StatusCode::PRECONDITION_FAILED, message));
+        }
         if etag::is_current(headers, &self.tag) {
             return Ok(etag::not_modified(&self.tag));
         }
@@ -171,8 +176,11 @@ fn media_type(name: &Path, sample: &[u8]) -> HeaderValue {
     let guess = mime_guess::from_path(name)
         .first_raw()
         .unwrap_or("application/octet-stream");
-    let is_utf8 =
-        || std::str::from_utf8(sample).map_or_else(|cut| cut.error_len().is_none(), |_| true);
+    let is_utf8 = || match std::str::from_utf8(sample) {
+        // These are the zero bytes of UTF-16 and UTF-32.
+        Ok(text) => !text.contains('\0'),
+        Err(fault) => fault.error_len().is_none() && sample.len() == SAMPLE,
+    };
     let declared =
         (guess.starts_with("text/") && is_utf8()).then(|| format!("{guess}; charset=utf-8"));
     let declared = declared.and_then(|declared| declared.try_into().ok());
