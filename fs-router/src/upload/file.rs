@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::describe::Binary;
 
@@ -50,10 +51,20 @@ impl Upload {
     pub async fn persist(self, destination: impl AsRef<Path>) -> io::Result<()> {
         match tokio::fs::rename(self.path(), &destination).await {
             Err(error) if error.kind() == ErrorKind::CrossesDevices => {
-                tokio::fs::copy(self.path(), destination).await.map(drop)
+                let destination = destination.as_ref().to_owned();
+                tokio::task::spawn_blocking(move || self.copy_to(&destination)).await?
             }
             outcome => outcome,
         }
+    }
+
+    /// The copy gets its name once it is whole, so that nobody reads half of it and a full disk
+    /// does not cost the file that was there.
+    fn copy_to(&self, destination: &Path) -> io::Result<()> {
+        let mut copy = NamedTempFile::new_in(destination.parent().unwrap_or(destination))?;
+        io::copy(&mut File::open(self.path())?, copy.as_file_mut())?;
+        copy.persist(destination)?;
+        Ok(())
     }
 }
 

@@ -1,5 +1,7 @@
 //! Multipart bodies: text fields checked like a form's, files spooled to disk.
 
+mod disposition;
+mod feed;
 mod file;
 mod parts;
 
@@ -53,9 +55,9 @@ impl<S: Sync, T: DeserializeOwned + JsonSchema + 'static> FromRequest<S> for Mul
     }
 }
 
-impl<T: JsonSchema + 'static> DescribeRequest for Multipart<T> {
+impl<T: DeserializeOwned + JsonSchema + 'static> DescribeRequest for Multipart<T> {
     fn describe(operation: &mut Operation) {
-        operation.input::<T>(Source::Body("multipart/form-data".into()), true);
+        operation.enforced_input::<T>(Source::Body("multipart/form-data".into()));
     }
 }
 
