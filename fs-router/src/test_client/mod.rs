@@ -80,7 +80,8 @@ impl TestClient {
     }
 }
 
+/// Still encoded, since a browser sends back the very bytes that it was given.
 fn cookies_set_by(headers: &HeaderMap) -> impl Iterator<Item = Cookie<'static>> {
     let values = headers.get_all(SET_COOKIE).into_iter();
-    values.filter_map(|value| Cookie::parse_encoded(value.to_str().ok()?.to_owned()).ok())
+    values.filter_map(|value| Cookie::parse(str::from_utf8(value.as_bytes()).ok()?.to_owned()).ok())
 }

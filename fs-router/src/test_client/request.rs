@@ -21,6 +21,8 @@ pub struct TestRequest {
     head: http::request::Builder,
     body: Body,
     cookies: Vec<Cookie<'static>>,
+    /// The body's own, for a request that is given no `Content-Type`.
+    media_type: Option<&'static str>,
 }
 
 impl TestRequest {
@@ -31,6 +33,7 @@ impl TestRequest {
             head: http::Request::builder().method(method).uri(uri),
             body: Body::empty(),
             cookies,
+            media_type: None,
         };
         request.peer(([127, 0, 0, 1], 49152))
     }
@@ -41,8 +44,10 @@ impl TestRequest {
         self
     }
 
-    /// Adds a cookie, in place of one by that name which the client remembers.
+    /// Adds a cookie, percent-encoded, in place of one by that name which the client remembers.
     pub fn cookie(mut self, name: &str, value: &str) -> Self {
+        let encoded = Cookie::new(name, value).encoded().to_string();
+        let (name, value) = encoded.split_once('=').unwrap_or_default();
         self.cookies.retain(|cookie| cookie.name() != name);
         self.cookies
             .push(Cookie::new(name.to_owned(), value.to_owned()));
@@ -77,11 +82,7 @@ impl TestRequest {
     }
 
     fn typed(mut self, media_type: &'static str) -> Self {
-        if let Some(headers) = self.head.headers_mut() {
-            headers
-                .entry(CONTENT_TYPE)
-                .or_insert(HeaderValue::from_static(media_type));
-        }
+        self.media_type = Some(media_type);
         self
     }
 
@@ -90,7 +91,7 @@ impl TestRequest {
         let cookies = self
             .cookies
             .iter()
-            .map(|cookie| cookie.encoded().stripped().to_string());
+            .map(|cookie| cookie.stripped().to_string());
         let cookies = cookies.collect::<Vec<_>>().join("; ");
         if !cookies.is_empty() {
             self.head = self.head.header(COOKIE, cookies);
@@ -99,6 +100,10 @@ impl TestRequest {
             .head
             .body(self.body)
             .expect("the URI and headers should be valid");
+        if let Some(media_type) = self.media_type.map(HeaderValue::from_static) {
+            let headers = request.headers_mut();
+            headers.entry(CONTENT_TYPE).or_insert(media_type);
+        }
         if let Some(length @ 1..) = request.body().size_hint().exact() {
             request
                 .headers_mut()

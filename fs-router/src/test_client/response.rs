@@ -5,6 +5,7 @@ use http::response::Parts;
 use http::{HeaderMap, StatusCode};
 use http_body_util::BodyExt;
 use onion::{Refusal, Response};
+use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -41,10 +42,14 @@ impl TestResponse {
         self.headers().get(name)?.to_str().ok()
     }
 
-    /// The value that the response gives a cookie.
+    /// The value that the response gives a cookie, percent-decoded.
     pub fn cookie(&self, name: &str) -> Option<String> {
-        let cookie = super::cookies_set_by(self.headers()).find(|cookie| cookie.name() == name)?;
-        Some(cookie.value().to_owned())
+        let decode = |text| percent_decode_str(text).decode_utf8_lossy();
+        let cookies: Vec<_> = super::cookies_set_by(self.headers()).collect();
+        let last = cookies
+            .iter()
+            .rfind(|cookie| decode(cookie.name()) == name)?;
+        Some(decode(last.value()).into_owned())
     }
 
     /// The refusal that the response came from, with the cause that a client never sees.
