@@ -22,6 +22,8 @@ pub(super) struct Explainer {
     definitions: Map<String, Value>,
     /// Validators of one keyword each, by the address of the keyword's value in the schema.
     judges: Mutex<HashMap<usize, Option<Arc<Judge>>>>,
+    /// Validators of whole schemas, by their address.
+    screens: Mutex<HashMap<usize, Option<Arc<Validator<JsonText>>>>>,
 }
 
 struct Judge {
@@ -35,6 +37,7 @@ impl Explainer {
             root,
             definitions,
             judges: Mutex::default(),
+            screens: Mutex::default(),
         }
     }
 
@@ -44,9 +47,17 @@ impl Explainer {
             explainer: self,
             definitions: Definitions(&self.definitions),
             path: String::new(),
+            screenings: MOST_SCREENINGS,
             findings,
         };
         walk.value(&self.root, value, None, MOST_HOPS);
+    }
+
+    fn screen(&self, schema: &Value) -> Option<Arc<Validator<JsonText>>> {
+        let compile = || validator(schema, &self.definitions).ok().map(Arc::new);
+        let mut screens = self.screens.lock().unwrap_or_else(PoisonError::into_inner);
+        let address = std::ptr::from_ref(schema).addr();
+        screens.entry(address).or_insert_with(compile).clone()
     }
 
     fn judge(&self, keyword: &str, rule: &Value) -> Option<Arc<Judge>> {
@@ -79,10 +90,15 @@ impl Explainer {
 
 const UNIONS: [&str; 2] = ["anyOf", "oneOf"];
 
+/// Each screening reads all that lies below it, so a recursive type must not get one at each level.
+const MOST_SCREENINGS: usize = 4;
+
 struct Walk<'a> {
     explainer: &'a Explainer,
     definitions: Definitions<'a>,
     path: String,
+    /// How many more lists and maps, one inside the other, have their items screened.
+    screenings: usize,
     findings: &'a mut Findings,
 }
 
@@ -141,10 +157,12 @@ impl<'a> Walk<'a> {
             if self.findings.is_full() {
                 return;
             }
-            if let Some(schema) = self.schema_of_member(schema, &name) {
+            if let Some(schema) = properties.get(&*name) {
                 self.below(&pointer(&name), |walk| {
                     walk.value(schema, member, None, MOST_HOPS)
                 });
+            } else if let Some(schema) = self.schema_of_member(schema, &name) {
+                self.item(schema, member, || pointer(&name));
             }
         }
     }
@@ -179,10 +197,23 @@ impl<'a> Walk<'a> {
             let Some(schema) = schema.filter(|_| !self.findings.is_full()) else {
                 return;
             };
-            self.below(&format!("/{index}"), |walk| {
-                walk.value(schema, element, None, MOST_HOPS)
-            });
+            self.item(schema, element, || format!("/{index}"));
         }
+    }
+
+    /// One of the many values of a list or a map. Most are sound, which `jsonschema` sees many
+    /// times sooner than this walk.
+    fn item(&mut self, schema: &'a Value, value: JsonTextNode<'_>, step: impl FnOnce() -> String) {
+        let screenings = self.screenings;
+        if screenings > 0
+            && let Some(screen) = self.explainer.screen(schema)
+            && screen.is_valid(value)
+        {
+            return;
+        }
+        self.screenings = screenings.saturating_sub(1);
+        self.below(&step(), |walk| walk.value(schema, value, None, MOST_HOPS));
+        self.screenings = screenings;
     }
 
     /// The one alternative that the value can have meant. Where there is none, reports that.

@@ -22,6 +22,7 @@ async fn a_path_fills_a_struct_a_tuple_or_a_single_value() {
     let client = client(builder([
         at!("struct/[id]/[...rest]", GET, path::<Place>),
         at!("tuple/[id]/[on]", GET, path::<(u8, bool)>),
+        at!("plain/[id]/[name]", GET, path::<(u8, String)>),
         at!("uuid/[id]", GET, path::<Uuid>),
         at!("text/[...rest]", GET, path::<String>),
         at!("list/[...]", GET, path::<Vec<u8>>),
@@ -35,6 +36,9 @@ async fn a_path_fills_a_struct_a_tuple_or_a_single_value() {
         ),
         ("/struct/7", Ok(json!({ "rest": [] }))),
         ("/struct/x/a", Err(&["/id must be a whole number"])),
+        ("/plain/007/12", Ok(json!([7, "12"]))),
+        ("/plain/%37/a%20b", Ok(json!([7, "a b"]))),
+        ("/plain/256/a", Err(&["/id must be at most 255"])),
         ("/tuple/7/true", Ok(json!([7, true]))),
         (
             "/tuple/256/x",
