@@ -1,0 +1,40 @@
+//! The shop, as its customers, its staff and a browser use it.
+
+mod browser;
+mod catalogue;
+mod middleware;
+mod orders;
+mod pages;
+mod socket;
+mod staff;
+
+use fs_router::{FsRouter, TestClient};
+use shop::Shop;
+
+const STAFF_KEY: &str = "the-key-of-the-tests";
+
+fn router() -> FsRouter {
+    shop::builder(Shop::new(STAFF_KEY).unwrap())
+        .build()
+        .unwrap()
+}
+
+fn client() -> TestClient {
+    TestClient::new(router())
+}
+
+/// Where a 400 says that the request is wrong, as `body /name`.
+fn faults(response: &fs_router::TestResponse) -> Vec<String> {
+    let body: serde_json::Value = response.assert_status(400).json();
+    let mut faults = Vec::new();
+    for (part, errors) in body["errors"].as_object().unwrap() {
+        let paths = errors
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|error| &error["path"]);
+        faults.extend(paths.map(|path| format!("{part} {}", path.as_str().unwrap())));
+    }
+    faults.sort();
+    faults
+}
