@@ -1,10 +1,9 @@
 //! The home page in Chromium.
 
 use fs_router::prelude::*;
-use shop::Shop;
 use testkit::page_in_chromium;
 
-use crate::STAFF_KEY;
+use crate::builder;
 
 /// Writes into the DOM what a dump of it would not show: whether the stylesheet took effect.
 const PROBE: &str = r#"addEventListener("load", () => {
@@ -24,8 +23,10 @@ fn append_probe_to_script(request: &mut Request) -> Flow {
 }
 
 fn router() -> FsRouter {
-    let shop = shop::builder(Shop::new(STAFF_KEY).unwrap());
-    shop.middleware(append_probe_to_script).build().unwrap()
+    builder()
+        .middleware(append_probe_to_script)
+        .build()
+        .unwrap()
 }
 
 async fn assert_scripted_and_styled(url: String) {

@@ -8,19 +8,21 @@ mod pages;
 mod socket;
 mod staff;
 
-use fs_router::{FsRouter, TestClient};
+use fs_router::{Builder, TestClient};
 use shop::Shop;
 
 const STAFF_KEY: &str = "the-key-of-the-tests";
 
-fn router() -> FsRouter {
+fn builder() -> Builder {
+    // The logger's own output would bypass the capture of the test harness.
+    if !testkit::is_rerun() {
+        let _ = tracing_subscriber::fmt().with_test_writer().try_init();
+    }
     shop::builder(Shop::new(STAFF_KEY).unwrap())
-        .build()
-        .unwrap()
 }
 
 fn client() -> TestClient {
-    TestClient::new(router())
+    TestClient::new(builder().build().unwrap())
 }
 
 /// Where a 400 says that the request is wrong, as `body /name`.

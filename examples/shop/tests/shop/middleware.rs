@@ -5,11 +5,10 @@ use std::io;
 use fs_router::prelude::*;
 use fs_router::{TestClient, TestRequest, TestResponse};
 use futures_util::stream;
-use shop::Shop;
 use testkit::{is_rerun, rerun};
 
 use crate::staff::photo;
-use crate::{STAFF_KEY, client};
+use crate::{STAFF_KEY, builder, client};
 
 fn from_a_browser(request: TestRequest) -> TestRequest {
     request
@@ -159,8 +158,12 @@ async fn signing_in_has_a_smaller_quota_for_each_address() {
 
 #[tokio::test(start_paused = true)]
 async fn a_stalled_body_or_handler_times_out() {
-    let shop = shop::builder(Shop::new(STAFF_KEY).unwrap());
-    let client = TestClient::new(shop.fallback(std::future::pending::<()>).build().unwrap());
+    let client = TestClient::new(
+        builder()
+            .fallback(std::future::pending::<()>)
+            .build()
+            .unwrap(),
+    );
     let stalled = Body::from_stream(stream::pending::<io::Result<Bytes>>());
     let request = client
         .post("/api/products")
