@@ -112,25 +112,23 @@ async fn generated_requests_get_no_5xx_and_nothing_that_the_document_denies() {
     member(&app, "bob").await;
     post(&app, "/api/articles", Some(&ann), draft("Tea", &["green"])).await;
     post(&app, "/api/articles", Some(&ann), draft("Coffee", &[])).await;
-    post(&app, "/api/articles", Some(&ann), draft("Milk", &[])).await;
     let comment = json!({ "comment": { "body": "First" } });
     post(&app, "/api/articles/tea/comments", Some(&ann), comment).await;
 
     // Generated names find nothing. With examples that exist, each operation also gets to succeed.
     let reply = get("/openapi.json").send_to(app.address).await;
     let mut document: Value = serde_json::from_str(reply.text()).unwrap();
-    for (path, operations) in document["paths"].as_object_mut().unwrap() {
+    for operations in document["paths"].as_object_mut().unwrap().values_mut() {
         for (method, operation) in operations.as_object_mut().unwrap() {
             let parameters = operation
                 .get_mut("parameters")
                 .and_then(Value::as_array_mut);
             for parameter in parameters.into_iter().flatten() {
-                parameter["example"] = match (parameter["name"].as_str(), &**method, &**path) {
-                    (Some("slug"), "put", "/api/articles/{slug}") => json!("coffee"),
-                    (Some("slug"), "delete", "/api/articles/{slug}") => json!("milk"),
-                    (Some("slug"), ..) => json!("tea"),
-                    (Some("username"), ..) => json!("bob"),
-                    (Some("id"), ..) => json!(1),
+                parameter["example"] = match (parameter["name"].as_str(), method.as_str()) {
+                    (Some("slug"), "put") => json!("coffee"),
+                    (Some("slug"), _) => json!("tea"),
+                    (Some("username"), _) => json!("bob"),
+                    (Some("id"), _) => json!(1),
                     _ => continue,
                 };
             }
@@ -140,8 +138,20 @@ async fn generated_requests_get_no_5xx_and_nothing_that_the_document_denies() {
     std::fs::write(&file, document.to_string()).unwrap();
 
     let header = format!("Authorization: {ann}");
-    let arguments = ["--url", &app.url(""), "--header", &header];
-    let report = schemathesis(file.to_str().unwrap(), &arguments).await;
-    println!("{report}");
-    assert!(report.contains("Tested: 19"), "{report}");
+    let url = app.url("");
+    let status_of_tea = async || get("/api/articles/tea").send_to(app.address).await.status;
+    // These two move or remove the articles that the others need, so each runs later, alone.
+    let (revise, remove) = ("putArticlesBySlug", "deleteArticlesBySlug");
+    let (only, except) = ("--include-operation-id", "--exclude-operation-id");
+    for (selection, tested) in [
+        (&[except, revise, except, remove][..], 17),
+        (&[only, revise], 1),
+        (&[only, remove], 1),
+    ] {
+        assert_eq!(status_of_tea().await, 200);
+        let arguments = [&["--url", &url, "--header", &header], selection].concat();
+        let report = schemathesis(file.to_str().unwrap(), &arguments).await;
+        assert!(report.contains(&format!("Tested: {tested}\n")), "{report}");
+    }
+    assert_eq!(status_of_tea().await, 404);
 }

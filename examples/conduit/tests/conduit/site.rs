@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{Connection, SqliteConnection};
 use tempfile::TempDir;
+use tracing::subscriber::NoSubscriber;
 
 pub const PASSWORD: &str = "correct horse";
 
@@ -22,6 +23,8 @@ impl Site {
     }
 
     pub async fn in_folder(folder: TempDir) -> Self {
+        // The logger's own output would bypass the capture of the test harness.
+        let _ = tracing::subscriber::set_global_default(NoSubscriber::new());
         let app = Conduit::open(file_in(&folder)).await.unwrap();
         let router = conduit::router(app).unwrap();
         Self { router, folder }
