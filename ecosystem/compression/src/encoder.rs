@@ -83,15 +83,9 @@ impl Encoding {
                 )))
             }),
             #[cfg(feature = "gzip")]
-            Self::Gzip => Some(|level, _| {
-                let level = flate2::Compression::new(level.into());
-                Ok(Box::new(flate2::write::GzEncoder::new(Vec::new(), level)))
-            }),
+            Self::Gzip => Some(|level, _| Ok(crate::deflate::start(Self::Gzip, level))),
             #[cfg(feature = "deflate")]
-            Self::Deflate => Some(|level, _| {
-                let level = flate2::Compression::new(level.into());
-                Ok(Box::new(flate2::write::ZlibEncoder::new(Vec::new(), level)))
-            }),
+            Self::Deflate => Some(|level, _| Ok(crate::deflate::start(Self::Deflate, level))),
             #[allow(unreachable_patterns, reason = "reached when a feature is off")]
             _ => None,
         }
@@ -116,6 +110,4 @@ macro_rules! encoders {
 encoders! {
     "zstd": zstd::Encoder<'static, Vec<u8>> => Self::finish,
     "brotli": brotli::CompressorWriter<Vec<u8>> => |writer: Self| Ok(writer.into_inner()),
-    "gzip": flate2::write::GzEncoder<Vec<u8>> => Self::finish,
-    "deflate": flate2::write::ZlibEncoder<Vec<u8>> => Self::finish,
 }

@@ -44,6 +44,26 @@ async fn each_chunk_of_a_slow_stream_can_be_decoded_before_the_next() {
     }
 }
 
+/// A thread uses its last gzip or deflate compressor again.
+#[tokio::test]
+async fn a_response_holds_nothing_of_those_before_it_or_beside_it() {
+    for token in ["gzip", "gzip", "deflate", "deflate", "gzip"] {
+        let (mut sender, body) = stream();
+        let mut abandoned = compressed(token, body).await;
+        sender.send_data("a secret".into()).await.unwrap();
+        next_chunk(&mut abandoned).await;
+
+        let mut outputs = Vec::new();
+        for text in ["tea ", "coffee ", "tea "].map(|word| word.repeat(500)) {
+            let body = compressed(token, text.clone().into()).await;
+            let bytes = body.collect().await.unwrap().to_bytes();
+            assert_eq!(decode(token, &bytes), text);
+            outputs.push(bytes);
+        }
+        assert_eq!(outputs[0], outputs[2], "{token}");
+    }
+}
+
 #[tokio::test]
 async fn trailers_follow_the_compressed_data() {
     let trailers = HeaderMap::from_iter([("x-rows".parse().unwrap(), 1.into())]);
