@@ -39,6 +39,7 @@ pub use axum_core::extract::{
 };
 #[cfg(feature = "cookies")]
 pub use axum_extra::extract::cookie as cookies;
+pub use onion::{FieldError, RequestPart};
 pub use {http, onion};
 
 pub use describe::{DescribeRequest, DescribeResponse, Operation};

@@ -12,9 +12,11 @@ use crate::{After, IntoResponse, OnionService, Renderer, Request};
 
 pub(crate) fn wrap<S: Steps>(steps: S, inner: OnionService) -> OnionService {
     let always_ready = inner.is_always_ready();
+    let salvage = inner.salvage();
     let run = Arc::new(Run { steps, inner });
     if always_ready {
         OnionService::from_fn(move |request| Arc::clone(&run).start(request, None))
+            .with_salvage(salvage)
     } else {
         OnionService::stateful(ReadiedRun { run, readied: None })
     }
@@ -40,7 +42,10 @@ impl<S: Steps> Run<S> {
                 passage.early_response = Some(panic.into_response());
             }
             let mut response = match (passage.early_response, readied) {
-                (Some(response), _) => response,
+                (Some(response), _) => {
+                    self.inner.salvage()(std::mem::take(passage.request.extensions_mut()));
+                    response
+                }
                 (None, Some(mut inner)) => inner.call_readied(passage.request).await,
                 (None, None) => self.inner.respond(passage.request).await,
             };

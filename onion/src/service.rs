@@ -9,6 +9,7 @@ use std::task::{Context, Poll};
 
 use axum_core::BoxError;
 use bytes::Bytes;
+use http::Extensions;
 use tower::Service;
 
 use crate::{Body, Request, Response};
@@ -20,7 +21,10 @@ pub type BoxFuture = Pin<Box<dyn Future<Output = Response> + Send>>;
 ///
 /// It takes any request body and never fails: an error or a panic further in comes out as a
 /// [`Refusal`](crate::Refusal). It is ready when the service that it wraps is ready.
-pub struct OnionService(Kind);
+pub struct OnionService(Kind, Salvage);
+
+/// Takes the extensions of a request that was answered before it got here.
+type Salvage = fn(Extensions);
 
 enum Kind {
     AlwaysReady(Arc<dyn Fn(Request) -> BoxFuture + Send + Sync>),
@@ -38,7 +42,17 @@ impl OnionService {
     /// A service that is always ready. `respond` has to catch its own panics.
     #[doc(hidden)]
     pub fn from_fn(respond: impl Fn(Request) -> BoxFuture + Send + Sync + 'static) -> Self {
-        Self(Kind::AlwaysReady(Arc::new(respond)))
+        Self(Kind::AlwaysReady(Arc::new(respond)), drop)
+    }
+
+    /// Lets a router use the extensions of a request again, when middleware has answered early.
+    #[doc(hidden)]
+    pub fn with_salvage(self, salvage: Salvage) -> Self {
+        Self(self.0, salvage)
+    }
+
+    pub(crate) fn salvage(&self) -> Salvage {
+        self.1
     }
 
     /// Waits for readiness, if there is any to wait for, and calls.
@@ -52,7 +66,7 @@ impl OnionService {
     }
 
     pub(crate) fn stateful(service: impl Stateful) -> Self {
-        Self(Kind::Stateful(Box::new(service)))
+        Self(Kind::Stateful(Box::new(service)), drop)
     }
 
     pub(crate) fn is_always_ready(&self) -> bool {
@@ -84,10 +98,11 @@ fn ready_and_call(mut service: Box<dyn Stateful>, request: Request) -> BoxFuture
 impl Clone for OnionService {
     #[inline]
     fn clone(&self) -> Self {
-        Self(match &self.0 {
+        let kind = match &self.0 {
             Kind::AlwaysReady(respond) => Kind::AlwaysReady(Arc::clone(respond)),
             Kind::Stateful(service) => Kind::Stateful(service.unready_clone()),
-        })
+        };
+        Self(kind, self.1)
     }
 }
 

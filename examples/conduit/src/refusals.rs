@@ -1,6 +1,5 @@
 //! Every refusal, in the shape that RealWorld clients show.
 
-use fs_router::onion::{FieldError, RequestPart};
 use fs_router::prelude::*;
 
 /// Why a request was refused.

@@ -67,7 +67,7 @@ fn run<E: Validated<Target: Check>>(extracted: E, limits: Limits) -> Result<Chec
     if found.errors.is_empty() {
         Ok(Checked(extracted))
     } else {
-        Err(Refusal::invalid(found.errors).truncate(limits.field_errors))
+        Err(Refusal::invalid(found.errors).with_field_error_limit(limits.field_errors))
     }
 }
 

@@ -37,6 +37,14 @@ fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, 
     let rules = Rules::of::<T>()?;
     let matched = Matched::of(&parts.extensions)
         .ok_or_else(|| Refusal::internal("fs_router::Path works only inside an FsRouter"))?;
+    let captures = || {
+        matched
+            .captures()
+            .map(|(segment, text)| (segment.param(), text))
+    };
+    if let Some(value) = rules.plain().and_then(|plain| plain.read(captures())) {
+        return Ok(value);
+    }
     let findings = Findings::new(RequestPart::Params, Limits::of(&parts.extensions));
     let outcome = rules.parse(&to_json(rules.shape(), matched), findings);
     outcome.map_err(|findings| refuse(findings, rules.shape(), matched))

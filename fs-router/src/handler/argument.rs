@@ -2,7 +2,7 @@
 
 use axum_core::extract::{FromRequest, FromRequestParts};
 use http::request::Parts;
-use onion::{Body, IntoResponse, Request, Response};
+use onion::{Body, IntoResponse, Request};
 
 use crate::router::spare;
 
@@ -14,16 +14,24 @@ use crate::router::spare;
     note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait Argument<S>: Sized + Send + 'static {
-    fn extract(parts: &mut Parts, state: &S)
-    -> impl Future<Output = Result<Self, Response>> + Send;
+    type Rejection: IntoResponse;
+
+    fn extract(
+        parts: &mut Parts,
+        state: &S,
+    ) -> impl Future<Output = Result<Self, Self::Rejection>> + Send;
 }
 
 #[diagnostic::do_not_recommend]
 impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
+    type Rejection = T::Rejection;
+
     #[inline]
-    async fn extract(parts: &mut Parts, state: &S) -> Result<Self, Response> {
-        let outcome = T::from_request_parts(parts, state).await;
-        outcome.map_err(IntoResponse::into_response)
+    fn extract(
+        parts: &mut Parts,
+        state: &S,
+    ) -> impl Future<Output = Result<Self, T::Rejection>> + Send {
+        T::from_request_parts(parts, state)
     }
 }
 
@@ -35,32 +43,47 @@ impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
     note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait LastArgument<S, Kind>: Sized + Send + 'static {
+    type Rejection: IntoResponse;
+
     fn extract(
         parts: Parts,
         body: Body,
         state: &S,
-    ) -> impl Future<Output = Result<Self, Response>> + Send;
+    ) -> impl Future<Output = Result<Self, Self::Rejection>> + Send;
 }
 
 #[diagnostic::do_not_recommend]
 impl<S: Sync, T: FromRequestParts<S> + Send + 'static> LastArgument<S, Parts> for T {
+    type Rejection = T::Rejection;
+
     #[inline]
-    async fn extract(mut parts: Parts, _: Body, state: &S) -> Result<Self, Response> {
-        let outcome = T::from_request_parts(&mut parts, state).await;
-        spare::keep(parts.extensions);
-        outcome.map_err(IntoResponse::into_response)
+    #[expect(
+        clippy::manual_async_fn,
+        reason = "an async fn would hold the request's head twice"
+    )]
+    fn extract(
+        mut parts: Parts,
+        _: Body,
+        state: &S,
+    ) -> impl Future<Output = Result<Self, T::Rejection>> + Send {
+        async move {
+            let outcome = T::from_request_parts(&mut parts, state).await;
+            spare::keep(std::mem::take(&mut parts.extensions));
+            outcome
+        }
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<S: Sync, T: FromRequest<S> + Send + 'static> LastArgument<S, Body> for T {
+    type Rejection = T::Rejection;
+
     #[inline]
     fn extract(
         parts: Parts,
         body: Body,
         state: &S,
-    ) -> impl Future<Output = Result<Self, Response>> + Send {
-        let outcome = T::from_request(Request::from_parts(parts, body), state);
-        futures_util::TryFutureExt::map_err(outcome, IntoResponse::into_response)
+    ) -> impl Future<Output = Result<Self, T::Rejection>> + Send {
+        T::from_request(Request::from_parts(parts, body), state)
     }
 }

@@ -27,9 +27,9 @@ impl Failures {
     #[allow(clippy::result_large_err)]
     pub(super) fn absorb<T>(
         &mut self,
-        outcome: Result<T, Response>,
+        outcome: Result<T, impl IntoResponse>,
     ) -> Result<Option<T>, Response> {
-        match outcome {
+        match outcome.map_err(IntoResponse::into_response) {
             Ok(value) => Ok(Some(value)),
             Err(rejection) if self.note(&rejection) => Ok(None),
             Err(rejection) => Err(rejection),
@@ -56,6 +56,8 @@ impl Failures {
             // One error too many is how a refusal learns that its list is cut.
             self.errors.extend(self.errors.last().cloned());
         }
-        Refusal::invalid(self.errors).truncate(kept).into_response()
+        Refusal::invalid(self.errors)
+            .with_field_error_limit(kept)
+            .into_response()
     }
 }

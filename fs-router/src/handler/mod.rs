@@ -3,14 +3,15 @@
 //! What makes a handler is spread over several traits, so that the compiler blames the one
 //! argument or return type that is wrong and not the whole function.
 
+mod answer;
 mod argument;
 mod failures;
 
 use std::sync::Arc;
 
-use onion::__private::{catch_future, render};
 use onion::{IntoResponse, OnionService, Renderer, Request, Response};
 
+use self::answer::Answer;
 use self::argument::{Argument, LastArgument};
 use self::failures::Failures;
 use crate::router::spare;
@@ -106,14 +107,17 @@ macro_rules! arities {
             $($head: Argument<S>,)*
             $last: LastArgument<S, Kind>,
         {
-            async fn extract(request: Request, state: &S) -> Result<Self, Response> {
+            #[inline]
+            fn extract(request: Request, state: &S) -> impl Future<Output = Result<Self, Response>> + Send {
                 let (mut parts, body) = request.into_parts();
                 let mut failures = Failures::new(&parts);
-                $(let $head = failures.absorb($head::extract(&mut parts, state).await)?;)*
-                let $last = failures.absorb($last::extract(parts, body, state).await)?;
-                match ($($head,)* $last,) {
-                    ($(Some($head),)* Some($last),) => Ok(($($head,)* $last,)),
-                    _ => Err(failures.into_response()),
+                async move {
+                    $(let $head = failures.absorb($head::extract(&mut parts, state).await)?;)*
+                    let $last = failures.absorb($last::extract(parts, body, state).await)?;
+                    match ($($head,)* $last,) {
+                        ($(Some($head),)* Some($last),) => Ok(($($head,)* $last,)),
+                        _ => Err(failures.into_response()),
+                    }
                 }
             }
         }
@@ -137,12 +141,12 @@ where
         let handler = handler.clone();
         if let Some(no_arguments) = Args::NONE {
             spare::keep(request.into_parts().0.extensions);
-            return Box::pin(answer(renderer, async move {
+            return Box::pin(Answer::new(renderer, async move {
                 handler.call(no_arguments()).await.into_response()
             }));
         }
         let state = Arc::clone(&state);
-        Box::pin(answer(renderer, async move {
+        Box::pin(Answer::new(renderer, async move {
             let arguments = match Args::extract(request, &state).await {
                 Ok(arguments) => arguments,
                 Err(rejection) => return rejection,
@@ -161,19 +165,8 @@ where
     OnionService::from_fn(move |request| {
         let renderer = Renderer::of(&request);
         let response = respond(request);
-        Box::pin(answer(renderer, async { response.await.into_response() }))
-    })
-}
-
-/// Not an `async fn`, whose future would hold `work` twice.
-#[inline]
-fn answer(
-    renderer: Option<Renderer>,
-    work: impl Future<Output = Response>,
-) -> impl Future<Output = Response> {
-    futures_util::FutureExt::map(catch_future(work), move |outcome| {
-        let mut response = outcome.unwrap_or_else(IntoResponse::into_response);
-        render(renderer.as_ref(), &mut response);
-        response
+        Box::pin(Answer::new(renderer, async {
+            response.await.into_response()
+        }))
     })
 }

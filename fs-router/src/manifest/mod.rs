@@ -94,6 +94,5 @@ pub(crate) enum Role {
     #[cfg(any(feature = "pages", feature = "openapi"))]
     File,
     /// A `404.html`.
-    #[cfg(feature = "pages")]
     NotFound,
 }

@@ -3,9 +3,10 @@
 mod path;
 mod segment;
 mod trie;
+mod word;
 
 pub use self::path::RequestPath;
 pub(crate) use self::path::{decode, split};
-pub use self::segment::{Segment, parse_path};
 pub(crate) use self::segment::pattern;
+pub use self::segment::{Segment, parse_path};
 pub use self::trie::Trie;

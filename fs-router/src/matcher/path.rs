@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use onion::Refusal;
 use percent_encoding::percent_decode_str;
 
+use super::word;
+
 /// A path whose escapes are sound and that holds no `.` or `..` segment.
 #[derive(Clone, Copy, Debug)]
 pub struct RequestPath<'a> {
@@ -18,15 +20,9 @@ impl<'a> RequestPath<'a> {
     /// Checks `path`. Unless `strict`, one trailing slash is dropped.
     #[inline]
     pub fn new(path: &'a str, strict: bool) -> Result<Self, Refusal> {
-        // Without a short circuit, this compiles to vector instructions.
-        let (is_encoded, has_dot) = path.bytes().fold((false, false), |(encoded, dot), byte| {
-            (
-                encoded | (byte == b'%') | (byte >= 0x80),
-                dot | (byte == b'.'),
-            )
-        });
-        if is_encoded || has_dot {
-            path.split('/').try_for_each(check)?;
+        let is_plain = word::is_plain(path);
+        if !is_plain {
+            check(path)?;
         }
         let segments = match path.strip_prefix('/') {
             Some("") => None,
@@ -37,12 +33,17 @@ impl<'a> RequestPath<'a> {
         };
         Ok(Self {
             segments,
-            is_encoded,
+            is_encoded: !is_plain && (!path.is_ascii() || path.contains('%')),
         })
     }
 }
 
-fn check(segment: &str) -> Result<(), Refusal> {
+#[cold]
+fn check(path: &str) -> Result<(), Refusal> {
+    path.split('/').try_for_each(check_segment)
+}
+
+fn check_segment(segment: &str) -> Result<(), Refusal> {
     let refuse = |message| Err(Refusal::bad_request(message).with_code("malformed_path"));
     let is_escape = |after: &str| {
         let digits = after.as_bytes().get(..2);
@@ -63,11 +64,8 @@ fn check(segment: &str) -> Result<(), Refusal> {
 /// The first segment, and the others if there are any.
 #[inline]
 pub(crate) fn split(segments: &str) -> (&str, Option<&str>) {
-    // Segments are too short for `split_once` to earn back its set-up.
-    match segments.bytes().position(|byte| byte == b'/') {
-        Some(slash) => (&segments[..slash], Some(&segments[slash + 1..])),
-        None => (segments, None),
-    }
+    let (first, rest) = segments.split_at(word::scan(segments.as_bytes()).length);
+    (first, rest.strip_prefix('/'))
 }
 
 /// Decodes a segment of a checked path.

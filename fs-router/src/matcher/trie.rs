@@ -3,25 +3,44 @@
 //! It is our own because matchit refuses `[id]` beside `[...]`, and its catch-all does not match an
 //! empty rest.
 
-use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{RequestPath, Segment, decode, split};
+use super::word::{Scan, scan};
+use super::{RequestPath, Segment, decode};
 
 /// Values by URL. At each segment a static name is tried first, then a parameter, then a wildcard.
 #[derive(Debug)]
 pub struct Trie<T> {
     value: Option<T>,
-    statics: HashMap<Box<str>, Self>,
+    /// In the order of their `hashes`.
+    statics: Vec<(Name, Self)>,
+    hashes: Vec<u64>,
     param: Option<Box<Self>>,
     wildcard: Option<T>,
+}
+
+#[derive(Debug)]
+struct Name {
+    text: Box<[u8]>,
+    scan: Scan,
+}
+
+impl Name {
+    /// Whether this is the first of `segments`, of which `scan` was made.
+    #[inline]
+    fn begins(&self, segments: &[u8], scan: Scan) -> bool {
+        let whole_words = scan.length & !7;
+        (self.scan.tail, self.scan.length) == (scan.tail, scan.length)
+            && (whole_words == 0 || self.text[..whole_words] == segments[..whole_words])
+    }
 }
 
 impl<T> Default for Trie<T> {
     fn default() -> Self {
         Self {
             value: None,
-            statics: HashMap::default(),
+            statics: Vec::new(),
+            hashes: Vec::new(),
             param: None,
             wildcard: None,
         }
@@ -35,45 +54,97 @@ impl<T> Trie<T> {
             return &mut self.value;
         };
         match first {
-            Segment::Static(name) => self.statics.entry(name[..].into()).or_default().slot(rest),
+            Segment::Static(name) => self.static_child(name.as_bytes()).slot(rest),
             Segment::Param(_) => self.param.get_or_insert_default().slot(rest),
             Segment::Wildcard(_) => &mut self.wildcard,
         }
     }
 
+    fn static_child(&mut self, text: &[u8]) -> &mut Self {
+        let scan = scan(text);
+        let index = self.position(text, scan).unwrap_or_else(|index| {
+            let text = text.into();
+            self.hashes.insert(index, scan.hash);
+            self.statics
+                .insert(index, (Name { text, scan }, Self::default()));
+            index
+        });
+        &mut self.statics[index].1
+    }
+
+    /// Where the first of `segments` is among the static children, or else where it belongs.
+    #[inline(always)]
+    fn position(&self, segments: &[u8], scan: Scan) -> Result<usize, usize> {
+        let mut index = self.hashes.partition_point(|hash| *hash < scan.hash);
+        while self.hashes.get(index) == Some(&scan.hash) {
+            if self.statics[index].0.begins(segments, scan) {
+                return Ok(index);
+            }
+            index += 1;
+        }
+        Err(index)
+    }
+
     /// The value for `path`.
     #[inline]
     pub fn find(&self, path: RequestPath<'_>) -> Option<&T> {
-        self.descend(path.segments, path.is_encoded)
+        match (path.segments, path.is_encoded) {
+            (None, _) => self.own(),
+            (Some(segments), false) => self.descend::<false>(segments.as_bytes()),
+            (Some(segments), true) => self.descend::<true>(segments.as_bytes()),
+        }
+    }
+
+    #[inline]
+    fn own(&self) -> Option<&T> {
+        self.value.as_ref().or(self.wildcard.as_ref())
     }
 
     /// Visits no node twice, so backtracking costs no more than the tree is large.
-    fn descend(&self, segments: Option<&str>, is_encoded: bool) -> Option<&T> {
-        let Some(segments) = segments else {
-            return self.value.as_ref().or(self.wildcard.as_ref());
-        };
-        let (first, rest) = split(segments);
-        if first.is_empty() {
-            return None;
+    fn descend<const IS_ENCODED: bool>(&self, mut segments: &[u8]) -> Option<&T> {
+        let mut node = self;
+        loop {
+            let scan = scan(segments);
+            if scan.length == 0 {
+                return None;
+            }
+            let named = match IS_ENCODED {
+                true => node.encoded_child(&segments[..scan.length]),
+                false => node.child(segments, scan),
+            };
+            let rest = segments.get(scan.length + 1..);
+            // Only a fork needs a call to come back from.
+            node = match (named, node.param.as_deref(), &node.wildcard) {
+                (None, None, None) => return None,
+                (Some(only), None, None) | (None, Some(only), None) => only,
+                (named, param, wildcard) => {
+                    let mut children = named.into_iter().chain(param);
+                    let found = children.find_map(|child| match rest {
+                        Some(rest) => child.descend::<IS_ENCODED>(rest),
+                        None => child.own(),
+                    });
+                    let has_no_gap = || !segments.split(|byte| *byte == b'/').any(<[u8]>::is_empty);
+                    return found.or_else(|| wildcard.as_ref().filter(|_| has_no_gap()));
+                }
+            };
+            match rest {
+                Some(rest) => segments = rest,
+                None => return node.own(),
+            }
         }
-        let named = if is_encoded {
-            self.encoded_child(first)
-        } else {
-            self.statics.get(first)
-        };
-        named
-            .and_then(|child| child.descend(rest, is_encoded))
-            .or_else(|| self.param.as_ref()?.descend(rest, is_encoded))
-            .or_else(|| {
-                let value = self.wildcard.as_ref()?;
-                (!segments.split('/').any(str::is_empty)).then_some(value)
-            })
     }
 
-    #[cold]
-    fn encoded_child(&self, segment: &str) -> Option<&Self> {
-        self.statics
-            .get(&*decode(segment).nfc().collect::<String>())
+    #[inline(always)]
+    fn child(&self, segments: &[u8], scan: Scan) -> Option<&Self> {
+        Some(&self.statics[self.position(segments, scan).ok()?].1)
+    }
+
+    fn encoded_child(&self, segment: &[u8]) -> Option<&Self> {
+        let name: String = decode(str::from_utf8(segment).ok()?).nfc().collect();
+        let scan = scan(name.as_bytes());
+        // No folder's name holds a slash.
+        self.child(name.as_bytes(), scan)
+            .filter(|_| scan.length == name.len())
     }
 
     pub(crate) fn map<U>(self, convert: &mut impl FnMut(T) -> U) -> Trie<U> {
@@ -82,6 +153,7 @@ impl<T> Trie<T> {
             statics: statics
                 .map(|(name, child)| (name, child.map(convert)))
                 .collect(),
+            hashes: self.hashes,
             param: self.param.map(|child| Box::new(child.map(convert))),
             value: self.value.map(&mut *convert),
             wildcard: self.wildcard.map(convert),

@@ -39,7 +39,6 @@ pub(super) fn mistakes(entries: &[Entry]) -> Vec<String> {
                 .into_iter()
                 .map(place),
         );
-        #[cfg(feature = "pages")]
         if entry.role == Role::NotFound {
             continue;
         }

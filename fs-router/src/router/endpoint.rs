@@ -32,6 +32,7 @@ impl Level {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         let switch = OnionService::from_fn(move |request| resume(id, request));
+        let switch = switch.with_salvage(super::spare::keep);
         Arc::new(Self {
             id,
             method,

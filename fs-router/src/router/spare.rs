@@ -29,13 +29,16 @@ pub(crate) enum Peer {}
 #[inline]
 pub(super) fn fill(extensions: &mut Extensions, matched: Matched, peer: Option<Peer>) {
     let spare = || SPARE.try_with(|spare| spare.borrow_mut().pop()).ok()?;
-    if extensions.is_empty() {
+    let is_spare = extensions.is_empty();
+    if is_spare {
         *extensions = spare().unwrap_or_default();
-        set(extensions, peer);
-    } else if let Some(peer) = peer {
-        extensions.insert(peer);
     }
-    set(extensions, matched.endpoint.pattern.clone());
+    let pattern = matched.endpoint.pattern.clone();
+    // A spare set holds a match and a pattern, so only a third entry can be an earlier peer.
+    if peer.is_some() || (is_spare && extensions.len() > 2) {
+        set(extensions, peer);
+    }
+    set(extensions, pattern);
     set(extensions, Some(Some(matched)));
 }
 
@@ -43,23 +46,43 @@ pub(super) fn fill(extensions: &mut Extensions, matched: Matched, peer: Option<P
 fn set<T: Clone + Send + Sync + 'static>(extensions: &mut Extensions, value: Option<T>) {
     match (extensions.get_mut::<T>(), value) {
         (Some(slot), Some(value)) => *slot = value,
-        (None, Some(value)) => drop(extensions.insert(value)),
-        (Some(_), None) => drop(extensions.remove::<T>()),
-        (None, None) => {}
+        (_, value) => add_or_remove(extensions, value),
     }
+}
+
+#[inline(never)]
+fn add_or_remove<T: Clone + Send + Sync + 'static>(extensions: &mut Extensions, value: Option<T>) {
+    match value {
+        Some(value) => extensions.insert(value),
+        None => extensions.remove(),
+    };
 }
 
 /// Keeps `extensions` for a later request. Nothing stays in them that [`fill`] does not overwrite.
 #[inline]
-pub(crate) fn keep(mut extensions: Extensions) {
+pub(crate) fn keep(extensions: Extensions) {
+    if !extensions.is_empty() {
+        keep_filled(extensions);
+    }
+}
+
+/// Whether extensions that hold a match hold nothing that the router did not put there.
+#[inline]
+fn holds_only_ours(extensions: &Extensions) -> bool {
+    let is_right_count = match extensions.len() {
+        2 => true,
+        3 => extensions.get::<Peer>().is_some(),
+        _ => false,
+    };
+    is_right_count && extensions.get::<RoutePattern>().is_some()
+}
+
+fn keep_filled(mut extensions: Extensions) {
     let Some(matched) = extensions.get_mut::<Option<Matched>>() else {
         return;
     };
     *matched = None;
-    let ours = 1
-        + usize::from(extensions.get::<RoutePattern>().is_some())
-        + usize::from(extensions.get::<Peer>().is_some());
-    if extensions.len() != ours {
+    if !holds_only_ours(&extensions) {
         extensions.clear();
     }
     // This fails only while the thread ends.

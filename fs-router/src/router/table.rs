@@ -3,13 +3,13 @@
 use std::future::ready;
 use std::sync::Arc;
 
-use http::Uri;
-use http::{Method, StatusCode};
+use http::header::{ACCEPT, VARY};
+use http::{HeaderValue, StatusCode, Uri};
 use onion::{OnionService, Refusal, Request};
 
 use super::resource::Resource;
 use super::{Endpoint, Level, Settings};
-use crate::manifest::Entry;
+use crate::manifest::{Entry, Role};
 use crate::matcher::{RequestPath, Segment, Trie};
 use crate::{handler, limits};
 
@@ -40,23 +40,39 @@ impl Table {
             longest: plan.settings.limits.uri,
             strict_slash: plan.strict_slash,
         };
-        let unrouted = |service| Arc::new(Endpoint::new(&plan.global, service, &plan.settings));
-        let miss = unrouted(plan.fallback.clone().unwrap_or_else(|| {
-            handler::from_fn(|_| ready(Refusal::not_found("No route matches this URL")))
-        }));
-        let malformed = unrouted(handler::from_fn(move |request| {
+        let unrouted = |service, reads_request| {
+            let endpoint = Endpoint::new(&plan.global, service, &plan.settings);
+            Arc::new(endpoint.handler_reads_request(reads_request))
+        };
+        let has_page = plan
+            .entries
+            .iter()
+            .any(|entry| entry.role == Role::NotFound);
+        let refuse = handler::from_fn(move |_| {
+            let refusal = Refusal::not_found("No route matches this URL");
+            ready(match has_page {
+                true => refusal.with_header(VARY, HeaderValue::from_name(ACCEPT)),
+                false => refusal,
+            })
+        });
+        let miss = unrouted(
+            plan.fallback.clone().unwrap_or(refuse),
+            plan.fallback.is_some(),
+        );
+        let explain = handler::from_fn(move |request| {
             let refusal = form.check(request.uri()).err();
             ready(refusal.unwrap_or_else(|| Refusal::bad_request("The URL is malformed")))
-        }));
+        });
+        let malformed = unrouted(explain, false);
 
         let mut by_url = Trie::<Vec<&Entry>>::default();
         #[cfg(feature = "pages")]
         let mut not_found_pages = Trie::default();
         for entry in &plan.entries {
             #[cfg(feature = "pages")]
-            if entry.role == crate::manifest::Role::NotFound {
+            if entry.role == Role::NotFound {
                 let levels = entry.scope.levels.iter();
-                let levels = levels.filter(|level| level.covers(Some(&Method::GET)));
+                let levels = levels.filter(|level| level.covers(Some(&http::Method::GET)));
                 let page = Endpoint::new(levels, entry.service.clone(), &plan.settings);
                 let page = page.at(&entry.scope.segments, None);
                 *not_found_pages.slot(&all_below(&entry.scope.segments)) = Some(Arc::new(page));
@@ -89,7 +105,7 @@ impl Table {
             return resource.endpoint(request.method());
         }
         #[cfg(feature = "pages")]
-        if matches!(*request.method(), Method::GET | Method::HEAD)
+        if matches!(*request.method(), http::Method::GET | http::Method::HEAD)
             && let Some(page) = self.not_found_pages.find(path)
             && crate::files::wants_html(request.headers())
         {

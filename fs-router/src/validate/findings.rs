@@ -62,6 +62,6 @@ impl Findings {
     }
 
     pub(crate) fn into_refusal(self) -> Refusal {
-        Refusal::invalid(self.errors).truncate(self.limits.field_errors)
+        Refusal::invalid(self.errors).with_field_error_limit(self.limits.field_errors)
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod coerce;
 mod explain;
 mod findings;
 mod message;
+mod plain;
 pub(crate) mod probe;
 mod rules;
 pub(crate) mod schema;

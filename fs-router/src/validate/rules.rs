@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::explain::Explainer;
+use super::plain::Plain;
 use super::probe::{self, Ask};
 use super::schema::{Definitions, edit_all};
 use super::shape::{Fields, Shape};
@@ -22,6 +23,7 @@ use crate::describe::SchemaOf;
 pub(crate) struct Rules {
     validator: Validator<JsonText>,
     shape: Shape,
+    plain: Option<Plain>,
     explainer: Explainer,
 }
 
@@ -63,10 +65,12 @@ impl Rules {
             edit_all(schema, &mut bound_by_format);
         }
         let shape = Shape::new(&root, Definitions(&definitions));
+        let plain = Plain::new(&root, Definitions(&definitions));
         aliases::add(ask, &mut root, &mut definitions);
         Ok(Self {
             validator: validator(&root, &definitions)
                 .map_err(|error| format!("has a schema that cannot be enforced: {error}"))?,
+            plain,
             shape,
             explainer: Explainer::new(root, definitions),
         })
@@ -74,6 +78,11 @@ impl Rules {
 
     pub(crate) fn shape(&self) -> &Shape {
         &self.shape
+    }
+
+    /// The short way, for a type that has one.
+    pub(crate) fn plain(&self) -> Option<&Plain> {
+        self.plain.as_ref()
     }
 
     /// The fields of a type that is read from names and values.

@@ -49,6 +49,7 @@ pub(crate) struct Kind {
     pub(crate) boolean: bool,
     /// An object, or a list within a list, which has to be written as JSON.
     pub(crate) json: bool,
+    #[cfg_attr(not(feature = "uploads"), allow(dead_code))]
     pub(crate) file: bool,
     pub(crate) list_of: Option<Box<Kind>>,
 }

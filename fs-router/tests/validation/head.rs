@@ -62,6 +62,40 @@ async fn a_path_fills_a_struct_a_tuple_or_a_single_value() {
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]
+struct Page {
+    #[schemars(range(min = 2, max = 300))]
+    number: i16,
+    name: String,
+}
+
+/// Plain numbers and text take a short way, which any escape leaves. Both ways have to agree.
+#[tokio::test]
+async fn a_parameter_means_the_same_with_its_first_character_escaped() {
+    let client = client(builder([
+        at!("u8/[a]/name", GET, path::<u8>),
+        at!("u64/[a]/name", GET, path::<u64>),
+        at!("i32/[a]/name", GET, path::<i32>),
+        at!("u128/[a]/name", GET, path::<u128>),
+        at!("nonzero/[a]/name", GET, path::<std::num::NonZeroU8>),
+        at!("text/[a]/name", GET, path::<String>),
+        at!("rest/[...a]", GET, path::<String>),
+        at!("tuple/[a]/[b]", GET, path::<(u16, String)>),
+        at!("struct/[number]/[name]", GET, path::<Page>),
+    ]));
+    let texts = "0 1 2 007 +5 -0 -5 255 256 300 301 1.0 1e2 0x1 1_0 + 2147483648 \
+        18446744073709551615 18446744073709551616 null true a+b";
+    for kind in "u8 u64 i32 u128 nonzero text rest tuple struct".split(' ') {
+        for text in texts.split(' ') {
+            let escaped = format!("%{:x}{}", text.as_bytes()[0], &text[1..]);
+            let short = client.get(&format!("/{kind}/{text}/name")).await;
+            let full = client.get(&format!("/{kind}/{escaped}/name")).await;
+            assert!(matches!(short.status().as_u16(), 200 | 400), "{short:?}");
+            assert_eq!(short.text(), full.text(), "{text} as {kind}");
+        }
+    }
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Context {
     #[schemars(length(min = 2))]

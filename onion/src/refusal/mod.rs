@@ -158,7 +158,7 @@ impl Refusal {
     }
 
     /// Keeps the first `limit` field errors, and notes whether that dropped any.
-    pub fn truncate(mut self, limit: usize) -> Self {
+    pub fn with_field_error_limit(mut self, limit: usize) -> Self {
         self.0.truncated |= self.0.field_errors.len() > limit;
         self.0.field_errors.truncate(limit);
         self

@@ -26,7 +26,7 @@ async fn each_kind_of_refusal_has_its_default_body() {
             r#"{"errors":{"query":[{"path":"/max","message":"must be a number"}],"body":[{"path":"/name","message":"is required"}]}}"#,
         ),
         (
-            fields().truncate(1),
+            fields().with_field_error_limit(1),
             400,
             r#"{"errors":{"body":[{"path":"/name","message":"is required"}]},"truncated":true}"#,
         ),

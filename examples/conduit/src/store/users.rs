@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use fs_router::onion::{FieldError, RequestPart};
 use fs_router::prelude::*;
 use sqlx::{FromRow, SqliteConnection};
 
