@@ -1,0 +1,82 @@
+//! What both sides do, so that neither does less.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use fs_router::prelude::*;
+
+/// The body of the plain routes.
+pub const HELLO: &str = "Hello";
+
+/// The answer of most routes. It has no headers, so that little but the router is timed.
+pub fn bare() -> Body {
+    Body::from(HELLO)
+}
+
+/// 120 bytes that pass the rules of [`Order`].
+pub const ORDER: &str = r#"{"name":"Green tea from the spring harvest, in a tin","price":12.5,"quantity":3,"tags":["tea","green"],"note":"No rush"}"#;
+const _: () = assert!(ORDER.len() == 120);
+
+pub(crate) const SECRET: &[u8] = b"a secret that guards nothing but a benchmark";
+pub(crate) const BODY_LIMIT: usize = 1 << 20;
+pub(crate) const DEADLINE: Duration = Duration::from_secs(30);
+/// Requests a second: never reached.
+pub(crate) const QUOTA: u32 = 100_000_000;
+
+/// What each function middleware does with the request or the response.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Behaviour {
+    /// Looks at the request.
+    Continue,
+    /// Looks at the request, and at the response.
+    After,
+    /// Looks at the request, and the innermost answers it.
+    Early,
+}
+
+/// The numbers of function middleware that are measured.
+pub const COUNTS: [usize; 5] = [1, 2, 3, 5, 10];
+
+/// Stands for a middleware's own work, which the compiler must not remove.
+#[inline]
+pub fn look_at<T>(value: &T) {
+    black_box(value);
+}
+
+/// A body with the same rules for both validators: schemars reads garde's attributes.
+#[derive(Debug, Deserialize, JsonSchema, garde::Validate)]
+pub struct Order {
+    #[garde(length(min = 1, max = 80))]
+    name: String,
+    #[garde(range(min = 0.01))]
+    price: f64,
+    #[garde(range(min = 1, max = 99))]
+    quantity: u32,
+    #[garde(length(max = 10), inner(length(min = 1, max = 20)))]
+    tags: Vec<String>,
+    #[garde(length(max = 200))]
+    note: Option<String>,
+}
+
+/// A token's claims.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct User {
+    pub(crate) sub: String,
+}
+
+/// One row of a listing, of about 70 bytes as JSON.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Row {
+    id: usize,
+    name: String,
+    owner: String,
+}
+
+pub(crate) fn rows(count: usize, user: &User) -> Vec<Row> {
+    let row = |id| Row {
+        id,
+        name: format!("Product number {} of the catalogue", id * 7919),
+        owner: user.sub.clone(),
+    };
+    (0..count).map(row).collect()
+}

@@ -1,0 +1,60 @@
+//! Allocation counts are exact, so they can be held to.
+
+use benches::cases::{Probe, send};
+use benches::ours;
+use benches::work::{Behaviour, COUNTS, HELLO};
+use fs_router::prelude::*;
+
+fn count(work: impl FnOnce()) -> u64 {
+    allocation_counter::measure(work).count_total
+}
+
+/// What a request costs once the thread is warm.
+fn allocations(mut router: FsRouter, path: &str) -> u64 {
+    let probe = Probe::new(Method::GET, path);
+    let mut exchange = || {
+        assert_eq!(
+            send(&mut router, probe.request()),
+            (StatusCode::OK, HELLO.len())
+        )
+    };
+    exchange();
+    count(exchange)
+}
+
+#[test]
+fn a_static_route_allocates_its_future_and_its_body() {
+    assert_eq!(allocations(ours::router(), "/api/hello"), 2);
+}
+
+#[test]
+fn an_onion_adds_one_allocation_whatever_its_length() {
+    for (behaviour, expected) in [
+        (Behaviour::Continue, 3),
+        (Behaviour::After, 3),
+        (Behaviour::Early, 2),
+    ] {
+        for length in COUNTS {
+            let counted = allocations(ours::layered(behaviour, length), "/api/hello");
+            assert_eq!(counted, expected, "{length} of {behaviour:?}");
+        }
+    }
+}
+
+#[test]
+fn each_folder_with_middleware_adds_one() {
+    assert_eq!(allocations(ours::router(), "/api/one/two/three"), 5);
+}
+
+#[test]
+fn an_after_transform_that_captures_adds_one() {
+    let capturing = |request: &mut Request| {
+        let version = request.version();
+        Flow::after(move |mut response| {
+            *response.version_mut() = version;
+            response
+        })
+    };
+    let router = ours::builder().middleware(capturing).build().unwrap();
+    assert_eq!(allocations(router, "/api/hello"), 4);
+}
