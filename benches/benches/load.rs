@@ -5,6 +5,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
+use benches::median;
 use fs_router::BoxError;
 
 const SERVERS: [(&str, &str); 4] = [
@@ -95,12 +96,6 @@ fn word<'a>(text: &'a str, label: &str, index: usize) -> Result<&'a str, String>
     let line = text.lines().rfind(|line| line.contains(label));
     line.and_then(|line| line.split_whitespace().nth(index))
         .ok_or(format!("no {label} in {text}"))
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<_> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }
 
 fn main() -> Result<(), BoxError> {

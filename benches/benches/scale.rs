@@ -195,13 +195,12 @@ fn main() -> Result<(), BoxError> {
     println!(
         "| App of {routes} routes | Debug rebuild, s | Building the router in that debug build, ms |\n|---|--:|--:|"
     );
-    for app in &mut apps {
-        app.rebuilds.sort_by(f64::total_cmp);
+    for app in apps {
         let start_up: f64 = app.cargo("run")?.trim().parse()?;
         println!(
             "| {} | {:.2} | {start_up:.0} |",
             app.name,
-            app.rebuilds[rounds / 2]
+            benches::median(app.rebuilds)
         );
     }
     Ok(())

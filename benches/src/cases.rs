@@ -151,13 +151,20 @@ pub fn all() -> Vec<Case> {
     }
 
     for (size, table) in Table::all() {
-        for (kind, requests, status) in
-            [("hits", table.hits(), 200), ("misses", table.misses(), 404)]
-        {
+        for (kind, requests, axum, status) in [
+            ("hits", table.hits(), peer::of_table(&table), 200),
+            ("misses", table.misses(), peer::of_table(&table), 404),
+            (
+                "misses-empty",
+                table.misses(),
+                peer::with_empty_misses(&table),
+                404,
+            ),
+        ] {
             let probes = requests
                 .into_iter()
                 .map(|(method, path)| Probe::new(method, &path));
-            let routers = (ours::of_table(&table), peer::of_table(&table));
+            let routers = (ours::of_table(&table), axum);
             cases.push(Case::new(
                 format!("table-{size}-{kind}"),
                 routers,

@@ -14,6 +14,7 @@ use axum::{Extension, Json, Router};
 use garde::Validate;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use jsonwebtoken::{DecodingKey, Validation};
+use serde::Serialize;
 use tower::ServiceBuilder;
 use tower_http::compression::predicate::SizeAbove;
 use tower_http::compression::{CompressionLayer, CompressionLevel};
@@ -151,8 +152,24 @@ pub fn layered(behaviour: Behaviour, count: usize) -> Router {
     router.with_state(())
 }
 
-/// A table's routes.
+/// What our 404 says.
+async fn miss() -> (StatusCode, Json<impl Serialize>) {
+    #[derive(Serialize)]
+    struct Miss {
+        error: &'static str,
+        message: &'static str,
+    }
+    let (error, message) = ("Not Found", "No route matches this URL");
+    (StatusCode::NOT_FOUND, Json(Miss { error, message }))
+}
+
+/// A table's routes, with the same JSON for a miss as ours.
 pub fn of_table(table: &Table) -> Router {
+    with_empty_misses(table).fallback(miss).with_state(())
+}
+
+/// A table's routes, with axum's own 404, which has no body.
+pub fn with_empty_misses(table: &Table) -> Router {
     let router = table
         .operations
         .iter()

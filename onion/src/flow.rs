@@ -30,7 +30,9 @@ impl Flow {
     ///
     /// A closure that captures nothing costs no allocation.
     pub fn after(transform: impl FnOnce(Response) -> Response + Send + 'static) -> Self {
-        Self::After(After(Transform::Sync(Box::new(transform))))
+        Self::After(After(Transform::Sync(Box::new(|slot| {
+            *slot = slot.take().map(transform);
+        }))))
     }
 
     /// Like [`Flow::after`], for a transform that has to wait, say to read the body.
@@ -47,8 +49,12 @@ impl Flow {
 /// A transform that waits for the response.
 pub struct After(pub(crate) Transform);
 
+/// Works on the response where it lies, so that one which only sets a header copies nothing. A
+/// panic leaves `None`.
+type InPlace = dyn FnOnce(&mut Option<Response>) + Send;
+
 pub(crate) enum Transform {
-    Sync(Box<dyn FnOnce(Response) -> Response + Send>),
+    Sync(Box<InPlace>),
     Async(Box<dyn FnOnce(Response) -> BoxFuture + Send>),
 }
 

@@ -8,7 +8,7 @@ use crate::refusal::render;
 use crate::service::{BoxFuture, Stateful};
 use crate::steps::{Passage, Steps};
 use crate::unwind::{catch, catch_future};
-use crate::{After, IntoResponse, OnionService, Renderer, Request};
+use crate::{After, IntoResponse, OnionService, Renderer, Request, Response};
 
 pub(crate) fn wrap<S: Steps>(steps: S, inner: OnionService) -> OnionService {
     let always_ready = inner.is_always_ready();
@@ -33,39 +33,48 @@ impl<S: Steps> Run<S> {
         let renderer = Renderer::of(&request);
         let mut passage = Passage {
             request,
-            early_response: None,
+            response: None,
             afters_end: 0,
         };
         Box::pin(async move {
             let mut afters = S::Afters::default();
             if let Err(panic) = catch_future(self.steps.enter(&mut passage, &mut afters)).await {
-                passage.early_response = Some(panic.into_response());
+                passage.response = Some(panic.into_response());
             }
-            let mut response = match (passage.early_response, readied) {
-                (Some(response), _) => {
+            let response = &mut passage.response;
+            match readied {
+                _ if response.is_some() => {
                     self.inner.salvage()(std::mem::take(passage.request.extensions_mut()));
-                    response
                 }
-                (None, Some(mut inner)) => inner.call_readied(passage.request).await,
-                (None, None) => self.inner.respond(passage.request).await,
+                Some(mut inner) => *response = Some(inner.call_readied(passage.request).await),
+                None => *response = Some(self.inner.respond(passage.request).await),
+            }
+            let render = |response: &mut Option<Response>| {
+                if let Some(response) = response {
+                    render(renderer.as_ref(), response);
+                }
             };
-            render(renderer.as_ref(), &mut response);
+            render(response);
 
             for index in (0..passage.afters_end).rev() {
-                let Some(After(transform)) = S::take_after(&mut afters, index) else {
-                    continue;
+                let outcome = match S::take_after(&mut afters, index) {
+                    None => continue,
+                    Some(After(Transform::Sync(transform))) => catch(|| transform(response)),
+                    Some(After(Transform::Async(transform))) => {
+                        let in_place = async {
+                            if let Some(future) = response.take().map(transform) {
+                                *response = Some(future.await);
+                            }
+                        };
+                        catch_future(in_place).await
+                    }
                 };
-                let outcome = match transform {
-                    Transform::Sync(transform) => catch(|| transform(response)),
-                    Transform::Async(transform) => match catch(|| transform(response)) {
-                        Ok(future) => catch_future(future).await,
-                        Err(panic) => Err(panic),
-                    },
-                };
-                response = outcome.unwrap_or_else(IntoResponse::into_response);
-                render(renderer.as_ref(), &mut response);
+                if let Err(panic) = outcome {
+                    *response = Some(panic.into_response());
+                }
+                render(response);
             }
-            response
+            response.take().expect("every way here leaves a response")
         })
     }
 }

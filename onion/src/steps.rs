@@ -13,7 +13,7 @@ pub trait Step: Send + Sync + 'static {
 #[derive(Debug)]
 pub struct Passage {
     pub(crate) request: Request,
-    pub(crate) early_response: Option<Response>,
+    pub(crate) response: Option<Response>,
     /// One past the innermost step that left an after-transform.
     pub(crate) afters_end: usize,
 }
@@ -82,12 +82,12 @@ impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
     #[inline]
     async fn enter(&self, passage: &mut Passage, afters: &mut Self::Afters) {
         self.0.enter(passage, &mut afters.0).await;
-        if passage.early_response.is_some() {
+        if passage.response.is_some() {
             return;
         }
         match self.1.step(&mut passage.request).await {
             Flow::Continue => {}
-            Flow::Respond(response) => passage.early_response = Some(response),
+            Flow::Respond(response) => passage.response = Some(response),
             Flow::After(after) => {
                 afters.1 = Some(after);
                 passage.afters_end = Self::LEN;
