@@ -27,6 +27,8 @@ struct Round {
     per_second: f64,
     p99_ms: f64,
     resident_mb: f64,
+    /// Resident, less the pages of the program and its libraries.
+    own_mb: f64,
 }
 
 impl Server {
@@ -64,6 +66,9 @@ impl Server {
         let p99 = word(&report, "99%", 1)?;
         let (amount, unit) = p99.split_at(p99.trim_end_matches(char::is_alphabetic).len());
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.id()))?;
+        let megabytes = |label| -> Result<f64, BoxError> {
+            Ok(word(&status, label, 1)?.parse::<f64>()? * 1024.0 / 1e6)
+        };
         Ok(Round {
             requests: word(&report, "requests in", 0)?.parse()?,
             per_second: word(&report, "Requests/sec:", 1)?.parse()?,
@@ -73,7 +78,8 @@ impl Server {
                     "ms" => 1.0,
                     _ => 1e3,
                 },
-            resident_mb: word(&status, "VmRSS:", 1)?.parse::<f64>()? * 1024.0 / 1e6,
+            resident_mb: megabytes("VmRSS:")?,
+            own_mb: megabytes("RssAnon:")?,
         })
     }
 }
@@ -114,19 +120,21 @@ fn main() -> Result<(), BoxError> {
     }
 
     println!(
-        "| Server | Requests/s | Against hyper | p99, ms | MB after the first round | After the last | Requests |"
+        "| Server | Requests/s | Against hyper | p99, ms | Requests | Resident MB | Without code, first and last round |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|");
     for Server { name, rounds, .. } in &servers {
+        let (first, last) = (&rounds[0], &rounds[rounds.len() - 1]);
         let against = rounds.iter().zip(&servers[0].rounds);
         println!(
-            "| {name} | {:.0} | {:.2} | {:.2} | {:.1} | {:.1} | {:.1} M |",
+            "| {name} | {:.0} | {:.2} | {:.2} | {:.1} M | {:.1} | {:.1}, {:.1} |",
             median(rounds.iter().map(|round| round.per_second)),
             median(against.map(|(own, hyper)| own.per_second / hyper.per_second)),
             median(rounds.iter().map(|round| round.p99_ms)),
-            rounds[0].resident_mb,
-            rounds[rounds.len() - 1].resident_mb,
             rounds.iter().map(|round| round.requests).sum::<f64>() / 1e6,
+            last.resident_mb,
+            first.own_mb,
+            last.own_mb,
         );
     }
     Ok(())
