@@ -28,11 +28,21 @@ impl<F: Future<Output = Response>> Future for Answer<F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Response> {
         let this = self.project();
-        let outcome = catch(|| this.work.poll(context));
-        let mut outcome = outcome.unwrap_or_else(|panic| Poll::Ready(panic.into_response()));
-        if let Poll::Ready(response) = &mut outcome {
-            render(this.renderer.as_ref(), response);
-        }
-        outcome
+        poll_answer(this.work, this.renderer, context)
     }
+}
+
+/// Not generic, so that a debug build holds it once and not once a handler.
+#[inline]
+fn poll_answer(
+    work: Pin<&mut dyn Future<Output = Response>>,
+    renderer: &Option<Renderer>,
+    context: &mut Context<'_>,
+) -> Poll<Response> {
+    let outcome = catch(|| work.poll(context));
+    let mut outcome = outcome.unwrap_or_else(|panic| Poll::Ready(panic.into_response()));
+    if let Poll::Ready(response) = &mut outcome {
+        render(renderer.as_ref(), response);
+    }
+    outcome
 }

@@ -139,7 +139,10 @@ where
     OnionService::from_fn(move |request| {
         let renderer = Renderer::of(&request);
         let handler = handler.clone();
-        if let Some(no_arguments) = Args::NONE {
+        // With `const`, even a debug build compiles only the branch that this handler takes.
+        if const { Args::NONE.is_some() }
+            && let Some(no_arguments) = Args::NONE
+        {
             spare::keep(request.into_parts().0.extensions);
             return Box::pin(Answer::new(renderer, async move {
                 handler.call(no_arguments()).await.into_response()

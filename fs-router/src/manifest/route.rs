@@ -29,9 +29,7 @@ impl<S: Send + Sync + 'static> Route<S> {
         H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<S, Kind>,
     {
-        let mut route = Self::any(handler);
-        route.method = Some(method);
-        route
+        Self::any(handler).only(method)
     }
 
     /// Answers every method that has no route of its own at this URL.
@@ -59,6 +57,11 @@ impl<S> Route<S> {
             operation: Operation::new(),
             source,
         }
+    }
+
+    fn only(mut self, method: Method) -> Self {
+        self.method = Some(method);
+        self
     }
 
     /// A GET that the router answers itself.
