@@ -37,8 +37,6 @@ pub use axum_core::BoxError;
 pub use axum_core::extract::{
     FromRef, FromRequest, FromRequestParts, OptionalFromRequest, OptionalFromRequestParts,
 };
-#[cfg(feature = "cookies")]
-pub use axum_extra::extract::cookie as cookies;
 pub use onion::{FieldError, RequestPart};
 pub use {http, onion};
 
@@ -63,6 +61,12 @@ pub use server::{ServeError, Server};
 pub use test_client::{TestClient, TestRequest, TestResponse};
 #[cfg(feature = "uploads")]
 pub use upload::{Multipart, Upload};
+
+/// Take a [`CookieJar`](cookies::CookieJar) to read cookies, and return it to set and clear them.
+#[cfg(feature = "cookies")]
+pub mod cookies {
+    pub use axum_extra::extract::cookie::{Cookie, CookieJar, Expiration, SameSite};
+}
 
 /// The error of a handler or middleware: an [`onion::Refusal`]. `?` turns any other error into
 /// one, as a 500 that is logged and tells the client nothing.

@@ -5,6 +5,7 @@ use http::Extensions;
 use crate::router::Matched;
 
 /// How much of a request is accepted. Input past a limit is refused with a message that names it.
+/// `String` and `Bytes` keep the body limit too, but refuse in axum's own words.
 ///
 /// ```
 /// use fs_router::{FsRouter, Limits, Manifest};

@@ -67,8 +67,14 @@ macro_rules! __include_tree {
 #[macro_export]
 macro_rules! describe {
     ($handler:path) => {
-        $crate::describe!($handler, [_ _ _ _ _ _ _ _ _ _ _ _ _ _ _ _])
+        $crate::__describe!($handler, [_ _ _ _ _ _ _ _ _ _ _ _ _ _ _ _])
     };
+}
+
+/// `describe!`, with one token for each argument to probe.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __describe {
     ($handler:path, [$($argument:tt)*]) => {
         |operation: &mut $crate::Operation| {
             #[allow(unused_imports)]

@@ -36,7 +36,7 @@ type Transform = dyn Fn(StatusCode, Value) -> Value + Send + Sync;
 #[must_use]
 pub struct MapJson {
     transform: Arc<Transform>,
-    schema: fn(Value) -> Value,
+    description: Description,
 }
 
 /// Marks a response whose JSON is a file's content and not data.
@@ -48,14 +48,14 @@ impl MapJson {
     pub fn new(transform: impl Fn(StatusCode, Value) -> Value + Send + Sync + 'static) -> Self {
         Self {
             transform: Arc::new(transform),
-            schema: |_| json!({}),
+            description: Description::new("map-json").reshapes_json(|_| json!({})),
         }
     }
 
     /// Tells the OpenAPI document the new shape: `reshape` turns the JSON Schema of a body into
     /// that of the transformed body. Without it, the document promises no shape.
-    pub fn schema(mut self, reshape: fn(Value) -> Value) -> Self {
-        self.schema = reshape;
+    pub fn schema(mut self, reshape: impl Fn(Value) -> Value + Send + Sync + 'static) -> Self {
+        self.description = self.description.reshapes_json(reshape);
         self
     }
 }
@@ -79,7 +79,7 @@ impl Middleware for MapJson {
     }
 
     fn describe(&self) -> Description {
-        Description::new("map-json").reshapes_json(self.schema)
+        self.description.clone()
     }
 }
 

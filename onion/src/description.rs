@@ -89,7 +89,7 @@ impl Description {
     }
 
     /// The schema of a JSON response once it has passed the middleware.
-    pub fn reshape_json(&self, schema: Value) -> Value {
+    pub fn reshaped_schema(&self, schema: Value) -> Value {
         match &self.reshape {
             Some(reshape) => reshape(schema),
             None => schema,

@@ -5,17 +5,17 @@ use std::fmt;
 use crate::service::BoxFuture;
 use crate::{IntoResponse, Response};
 
-/// What happens to a request next.
+/// What happens to a request next: [`Continue`](Self::Continue), [`respond`](Self::respond),
+/// [`after`](Self::after) or [`after_async`](Self::after_async).
 #[derive(Debug)]
 #[must_use = "a middleware has to return its Flow"]
 #[non_exhaustive]
 pub enum Flow {
     /// Pass the request on.
     Continue,
-    /// Answer now. Made by [`Flow::respond`].
+    #[doc(hidden)]
     Respond(Response),
-    /// Pass the request on and transform the response. Made by [`Flow::after`] and
-    /// [`Flow::after_async`].
+    #[doc(hidden)]
     After(After),
 }
 

@@ -19,7 +19,7 @@ pub use axum_core::response::IntoResponse;
 pub use http;
 
 pub use description::{Credential, Description, SecurityScheme};
-pub use flow::{After, Flow};
+pub use flow::Flow;
 pub use foreign::HttpService;
 pub use function::StateFunction;
 pub use middleware::{DescribedLayer, IntoMiddleware, Middleware};

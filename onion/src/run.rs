@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
-use crate::flow::Transform;
+use crate::flow::{After, Transform};
 use crate::refusal::render;
 use crate::service::{BoxFuture, Stateful};
 use crate::steps::{Passage, Steps};
 use crate::unwind::{catch, catch_future};
-use crate::{After, IntoResponse, OnionService, Renderer, Request, Response};
+use crate::{IntoResponse, OnionService, Renderer, Request, Response};
 
 pub(crate) fn wrap<S: Steps>(steps: S, inner: OnionService) -> OnionService {
     let always_ready = inner.is_always_ready();

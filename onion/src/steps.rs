@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::{After, Flow, Request, Response};
+use crate::flow::After;
+use crate::{Flow, Request, Response};
 
 /// One middleware, whatever form it was written in.
 pub trait Step: Send + Sync + 'static {

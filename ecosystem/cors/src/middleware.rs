@@ -61,6 +61,7 @@ impl Cors {
     }
 
     /// Grants these methods alone, in upper case. Browsers allow GET, HEAD and POST regardless.
+    /// A second call replaces the first.
     ///
     /// # Errors
     ///
@@ -76,7 +77,8 @@ impl Cors {
         Ok(self)
     }
 
-    /// Grants these request headers alone. A JSON body needs `content-type` among them.
+    /// Grants these request headers alone. A JSON body needs `content-type` among them. A second
+    /// call replaces the first.
     ///
     /// # Errors
     ///
@@ -89,7 +91,7 @@ impl Cors {
         Ok(self)
     }
 
-    /// Lets scripts read these response headers.
+    /// Lets scripts read these response headers. A second call replaces the first.
     ///
     /// # Errors
     ///
@@ -151,7 +153,7 @@ impl Middleware for Cors {
             && origin.is_some()
             && headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD)
         {
-            return self.0.preflight(headers).map(Flow::Respond);
+            return self.0.preflight(headers).map(Flow::respond);
         }
 
         let granted = self.0.origins.grant(origin);

@@ -66,7 +66,8 @@ impl Logger {
         self
     }
 
-    /// Leaves out the requests that `rule` returns true for, such as health checks.
+    /// Leaves out the requests that `rule` returns true for, such as health checks. A second call
+    /// replaces the first.
     pub fn skip(mut self, rule: impl Fn(&Request) -> bool + Send + Sync + 'static) -> Self {
         Arc::make_mut(&mut self.0).skip = Some(Arc::new(rule));
         self

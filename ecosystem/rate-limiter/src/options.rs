@@ -132,7 +132,8 @@ impl RateLimiter {
         self.change(|options| options.key_by = KeyBy::Function(Arc::new(key)))
     }
 
-    /// Neither counts nor refuses the requests that `rule` returns true for.
+    /// Neither counts nor refuses the requests that `rule` returns true for. A second call replaces
+    /// the first.
     pub fn skip(self, rule: impl Fn(&Request) -> bool + Send + Sync + 'static) -> Self {
         self.change(|options| options.skip = Some(Arc::new(rule)))
     }

@@ -19,8 +19,8 @@ use crate::router::Level;
 
 /// A tree of routes with its state, ready for [`FsRouter::builder`](crate::FsRouter::builder).
 ///
-/// [`include_routes!`](crate::include_routes) makes one from a folder on disk, through the calls
-/// that are open to anyone:
+/// [`include_routes!`](crate::include_routes) makes one from a folder on disk. To make one in
+/// code:
 ///
 /// ```
 /// use fs_router::prelude::*;

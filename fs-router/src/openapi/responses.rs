@@ -94,7 +94,7 @@ pub(super) fn responses(
             .filter_map(|response| response.content.get_mut("application/json"));
         for schemas in json {
             for schema in std::mem::take(schemas) {
-                push_new(schemas, Some(description.reshape_json(schema)));
+                push_new(schemas, Some(description.reshaped_schema(schema)));
             }
         }
         for (status, when) in description.refusals() {

@@ -152,6 +152,9 @@ impl Builder {
     }
 
     /// Checks the trees against each other, compiles their schemas, and makes the router.
+    ///
+    /// In a debug build with a path in `FS_ROUTER_OPENAPI`, it writes the OpenAPI document there
+    /// and ends the process. That is how `fs-router openapi` gets the document.
     pub fn build(self) -> Result<FsRouter, BuildError> {
         let mut mistakes: Vec<_> = self.settings.limits.mistakes().collect();
         #[cfg(feature = "uploads")]

@@ -39,6 +39,14 @@ fn an_executable_for_a_target_carries_its_name() {
 }
 
 #[test]
+fn a_profile_cannot_turn_on_the_debug_assertions_that_keep_pages_out() {
+    let app = Sandbox::plain("const _: () = assert!(!cfg!(debug_assertions));\nfn main() {}");
+    let manifest = app.read("Cargo.toml") + "\n[profile.release]\ndebug-assertions = true\n";
+    app.write("Cargo.toml", manifest);
+    app.run(&["build"]).success();
+}
+
+#[test]
 fn a_bad_target_is_refused_before_the_build() {
     let app = Sandbox::plain(MAIN);
     app.run(&["build", "--target", "linux-x86"])

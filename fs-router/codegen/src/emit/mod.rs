@@ -154,13 +154,13 @@ impl Emitter<'_> {
         self.hand_over(&[item], opening, named, argument(source, module, item));
 
         // Knowing the arity spares the compiler a probe for each argument that is not there.
-        let arity = item
-            .arity
-            .map(|count| format!(", [{}]", vec!["_"; count].join(" ")));
+        let describe = match item.arity {
+            Some(count) => format!("__describe!({function}, [{}])", vec!["_"; count].join(" ")),
+            None => format!("describe!({function})"),
+        };
         let mut calls = format!(
-            ".source({:?}).describe(::fs_router::describe!({function}{}))",
-            source.place,
-            arity.unwrap_or_default()
+            ".source({:?}).describe(::fs_router::{describe})",
+            source.place
         );
         if !item.docs.is_empty() || item.deprecated {
             calls += &format!(".documented({:?}, {})", item.docs, item.deprecated);

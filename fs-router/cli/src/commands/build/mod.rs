@@ -68,6 +68,8 @@ impl Release {
         }
         let mut cargo = binary.build_command();
         cargo.arg("--release");
+        // With these on, pages would be read from this machine's disk and not embedded.
+        cargo.env("CARGO_PROFILE_RELEASE_DEBUG_ASSERTIONS", "false");
         if let Some(name) = &self.target {
             Target::find(name, binary.app.root())?.configure(&mut cargo);
         }
