@@ -1,7 +1,8 @@
 //! An app of 1,000 routes: how long its router takes to build, and how long a debug rebuild takes
 //! after one handler is edited, beside the same files wired into axum.
 //!
-//! Under `cargo test` it has ten routes and one round, to show that it still works.
+//! Under `cargo test` it has ten routes, one round and no release build, to show that it still
+//! works.
 
 use std::fmt::Write;
 use std::fs;
@@ -74,9 +75,19 @@ impl App {
         Ok(folder)
     }
 
-    fn cargo(&self, command: &str) -> Result<String, BoxError> {
+    /// The milliseconds that building the router takes, as the median of five starts.
+    fn start_up(&self, profile: &str) -> Result<f64, BoxError> {
+        let mut times = Vec::new();
+        for _ in 0..5 {
+            times.push(self.cargo(&["run", "--profile", profile])?.trim().parse()?);
+        }
+        Ok(benches::median(times))
+    }
+
+    fn cargo(&self, command: &[&str]) -> Result<String, BoxError> {
         let output = Command::new(env!("CARGO"))
-            .args([command, "--quiet", "--package", self.name])
+            .args(command)
+            .args(["--quiet", "--package", self.name])
             .env(
                 "CARGO_TARGET_DIR",
                 Path::new(env!("CARGO_TARGET_TMPDIR")).join("scale"),
@@ -182,23 +193,25 @@ fn main() -> Result<(), BoxError> {
 
     let mut apps = [ours, axum];
     for app in &apps {
-        app.cargo("build")?;
+        app.cargo(&["build"])?;
     }
     for edit in 1..=rounds {
         for app in &mut apps {
             app.write_route(0, edit)?;
             let start = Instant::now();
-            app.cargo("build")?;
+            app.cargo(&["build"])?;
             app.rebuilds.push(start.elapsed().as_secs_f64());
         }
     }
     println!(
-        "| App of {routes} routes | Debug rebuild, s | Building the router in that debug build, ms |\n|---|--:|--:|"
+        "| App of {routes} routes | Debug rebuild, s | Building the router: debug, ms | Release, ms |\n|---|--:|--:|--:|"
     );
+    // A release build is too slow for a test run.
+    let release = if is_measuring { "release" } else { "dev" };
     for app in apps {
-        let start_up: f64 = app.cargo("run")?.trim().parse()?;
+        let (in_debug, in_release) = (app.start_up("dev")?, app.start_up(release)?);
         println!(
-            "| {} | {:.2} | {start_up:.0} |",
+            "| {} | {:.2} | {in_debug:.0} | {in_release:.0} |",
             app.name,
             benches::median(app.rebuilds)
         );
