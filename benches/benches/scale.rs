@@ -75,10 +75,10 @@ impl App {
         Ok(folder)
     }
 
-    /// The milliseconds that building the router takes, as the median of five starts.
-    fn start_up(&self, profile: &str) -> Result<f64, BoxError> {
+    /// The milliseconds that building the router takes, as the median of `rounds` starts.
+    fn start_up(&self, profile: &str, rounds: usize) -> Result<f64, BoxError> {
         let mut times = Vec::new();
-        for _ in 0..5 {
+        for _ in 0..rounds {
             times.push(self.cargo(&["run", "--profile", profile])?.trim().parse()?);
         }
         Ok(benches::median(times))
@@ -206,12 +206,15 @@ fn main() -> Result<(), BoxError> {
     println!(
         "| App of {routes} routes | Debug rebuild, s | Building the router: debug, ms | Release, ms |\n|---|--:|--:|--:|"
     );
-    // A release build is too slow for a test run.
-    let release = if is_measuring { "release" } else { "dev" };
     for app in apps {
-        let (in_debug, in_release) = (app.start_up("dev")?, app.start_up(release)?);
+        let in_debug = app.start_up("dev", rounds)?;
+        // A release build is too slow for a test run.
+        let in_release = match is_measuring {
+            true => format!("{:.0}", app.start_up("release", rounds)?),
+            false => "not run".to_owned(),
+        };
         println!(
-            "| {} | {:.2} | {in_debug:.0} | {in_release:.0} |",
+            "| {} | {:.2} | {in_debug:.0} | {in_release} |",
             app.name,
             benches::median(app.rebuilds)
         );
