@@ -6,6 +6,7 @@
 use crate::canonical::{canonical, sent_length};
 use crate::mixed::Mixed;
 use crate::segment::Segment;
+use crate::word::scan;
 
 /// One parameter with its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +44,7 @@ struct Captures<'a> {
 impl<'a> Iterator for Captures<'a> {
     type Item = Capture<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Capture<'a>> {
         loop {
             let (segment, below) = self.url.split_first()?;
@@ -75,8 +76,7 @@ impl<'a> Iterator for Captures<'a> {
 impl<'a> Captures<'a> {
     #[inline]
     fn first_length(&self) -> usize {
-        let slash = self.rest.bytes().position(|byte| byte == b'/');
-        slash.unwrap_or(self.rest.len())
+        scan(self.rest.as_bytes()).length
     }
 
     /// Moves on by one segment of the URL, which took `length` bytes of the path.

@@ -15,7 +15,11 @@ fn load(bytes: &[u8]) -> u64 {
             let [first, last] = [first, last].map(|four| u64::from(u32::from_le_bytes(*four)));
             first | last << (8 * (length - 4))
         }
-        _ => (bytes.iter().rev()).fold(0, |word, byte| word << 8 | u64::from(*byte)),
+        _ if length == 0 => 0,
+        _ => {
+            let placed = |index: usize| u64::from(bytes[index]) << (8 * index);
+            placed(0) | placed(length / 2) | placed(length - 1)
+        }
     };
     word | (ONES * u64::from(b'/')) << (8 * length)
 }
