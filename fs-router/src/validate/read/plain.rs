@@ -50,7 +50,7 @@ pub(crate) fn read<'a, T: DeserializeOwned>(
         .filter(|_| is_complete && captures.next().is_none())
 }
 
-#[inline]
+#[inline(always)]
 fn admit<'a>(plan: &Plan, text: &'a str) -> Option<Scalar<'a>> {
     match plan.types {
         _ if !plan.judges.is_empty() => None,

@@ -135,9 +135,16 @@ impl Bound {
         order == Some(self.inside) || order == Some(Ordering::Equal) && !self.is_exclusive
     }
 
-    #[inline]
+    /// The whole numbers that are inside.
+    pub(super) fn integers(&self) -> RangeInclusive<i128> {
+        match self.inside {
+            Ordering::Greater => self.integer..=i128::MAX,
+            _ => i128::MIN..=self.integer,
+        }
+    }
+
     pub(crate) fn admits_integer(&self, value: i128) -> bool {
-        value.cmp(&self.integer) != self.inside.reverse()
+        self.integers().contains(&value)
     }
 
     #[inline]

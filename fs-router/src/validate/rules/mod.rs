@@ -51,14 +51,21 @@ impl Rules {
         })
     }
 
+    #[inline]
     pub(super) fn compiled(schema: SchemaOf) -> Result<&'static Self, &'static str> {
-        let shared = || {
-            let mut everyones = EVERYONES.lock().unwrap_or_else(PoisonError::into_inner);
-            let compile = || &*Box::leak(Box::new(Self::compile(schema)));
-            *everyones.entry(schema.id).or_insert_with(compile)
-        };
-        let compiled = OWN.with_borrow_mut(|own| *own.entry(schema.id).or_insert_with(shared));
+        let known = OWN.with_borrow(|own| own.get(&schema.id).copied());
+        let compiled = known.unwrap_or_else(|| Self::shared(schema));
         compiled.as_ref().map_err(String::as_str)
+    }
+
+    /// For a type that this thread meets for the first time.
+    #[cold]
+    fn shared(schema: SchemaOf) -> Compiled {
+        let mut everyones = EVERYONES.lock().unwrap_or_else(PoisonError::into_inner);
+        let compile = || &*Box::leak(Box::new(Self::compile(schema)));
+        let compiled = *everyones.entry(schema.id).or_insert_with(compile);
+        OWN.with_borrow_mut(|own| own.insert(schema.id, compiled));
+        compiled
     }
 
     fn compile(schema: SchemaOf) -> Result<Self, String> {

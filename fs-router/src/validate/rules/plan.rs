@@ -21,6 +21,8 @@ pub(crate) const ROOT: PlanId = 1;
 pub(crate) struct Plan {
     pub(crate) types: Types,
     pub(crate) bounds: Vec<Bound>,
+    /// The whole numbers that are within all of `bounds`.
+    integers: RangeInclusive<i128>,
     pub(crate) is_decimal: bool,
     pub(crate) length: RangeInclusive<usize>,
     pub(crate) names: Option<Vec<String>>,
@@ -55,6 +57,7 @@ impl Plan {
         Self {
             types,
             bounds: Vec::new(),
+            integers: i128::MIN..=i128::MAX,
             is_decimal: false,
             length: 0..=usize::MAX,
             names: None,
@@ -74,7 +77,7 @@ impl Plan {
 
     #[inline]
     pub(crate) fn admits_integer(&self, value: i128) -> bool {
-        self.types.admits(Types::INTEGER) && self.bounds.iter().all(|own| own.admits_integer(value))
+        self.types.admits(Types::INTEGER) && self.integers.contains(&value)
     }
 
     #[inline]
@@ -209,12 +212,12 @@ impl Planner<'_> {
             .fold(Types::ANY, |types, form| types & form.types);
         let mut plan = Plan::of(types);
         plan.is_decimal = forms.of(ids).any(|form| form.reach.is_decimal);
-        let narrow = |range: &mut RangeInclusive<usize>, other: &RangeInclusive<usize>| {
-            *range = *range.start().max(other.start())..=*range.end().min(other.end());
-        };
         for check in forms.of(ids).flat_map(|form| &form.checks) {
             match &check.test {
-                Test::Bound(bound) => plan.bounds.push(bound.clone()),
+                Test::Bound(bound) => {
+                    narrow(&mut plan.integers, &bound.integers());
+                    plan.bounds.push(bound.clone());
+                }
                 Test::Length(range) => narrow(&mut plan.length, range),
                 Test::Items(range) => narrow(&mut plan.items, range),
                 Test::Members(range) => narrow(&mut plan.members, range),
@@ -287,4 +290,8 @@ impl Planner<'_> {
         };
         Some(plan)
     }
+}
+
+fn narrow<T: Copy + Ord>(range: &mut RangeInclusive<T>, other: &RangeInclusive<T>) {
+    *range = *range.start().max(other.start())..=*range.end().min(other.end());
 }
