@@ -1,4 +1,4 @@
-//! Sending the responses to pipelined HTTP/1.1 requests in one write.
+//! Sending the responses to requests that came together in one write.
 //!
 //! A write costs more than a small request does, and hyper makes one for each response. Its
 //! `pipeline_flush` option skips the write whenever it has unread input, which is too much: a
@@ -7,6 +7,10 @@
 //!
 //! So responses are held here instead, and only within one poll of the connection. Before the
 //! connection waits for anything, they are sent. A client that does not pipeline has none held.
+//!
+//! Over HTTP/2 each request is a task, which wakes the connection when it has a response. tokio runs
+//! a task that was just woken next, so the connection would write after each of them. One that has
+//! begun several wakes itself instead, which puts it in the queue behind them all.
 
 use std::future::poll_fn;
 use std::io::{self, IoSlice};
@@ -16,6 +20,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
+use http::Version;
 use hyper::upgrade::OnUpgrade;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::task::coop::unconstrained;
@@ -33,8 +38,10 @@ struct State<S> {
     held: Vec<u8>,
     /// `Some` while writes are held.
     holding_since: Option<Instant>,
-    /// The requests that have begun in this poll.
+    /// The HTTP/1.1 requests that have begun in this poll.
     requests: usize,
+    /// The HTTP/2 requests that have.
+    tasks: usize,
     /// Whether the last poll that began a request began several.
     was_pipelined: bool,
     has_read_last: bool,
@@ -53,6 +60,7 @@ impl<S> Batching<S> {
             held: Vec::new(),
             holding_since: None,
             requests: 0,
+            tasks: 0,
             was_pipelined: false,
             has_read_last: false,
         })))
@@ -69,9 +77,13 @@ impl<S> Batching<S> {
 }
 
 impl<S: AsyncWrite + Unpin> Batching<S> {
-    /// To be called for each HTTP/1.1 request, from within [`poll`](Self::poll).
+    /// To be called for each request, from within [`poll`](Self::poll).
     pub(super) fn begin<B>(&self, request: &http::Request<B>) {
         let mut state = self.state();
+        if request.version() >= Version::HTTP_2 {
+            state.tasks += 1;
+            return;
+        }
         state.requests += 1;
         if state.requests == 1 && !state.was_pipelined {
             return;
@@ -102,6 +114,9 @@ struct Turn<'a, 'b, S: AsyncWrite + Unpin>(&'a Batching<S>, &'a mut Context<'b>)
 impl<S: AsyncWrite + Unpin> Drop for Turn<'_, '_, S> {
     fn drop(&mut self) {
         let mut state = self.0.state();
+        if mem::take(&mut state.tasks) > 1 {
+            self.1.waker().wake_by_ref();
+        }
         let was_holding = state.holding_since.take().is_some();
         if state.requests > 0 {
             state.was_pipelined = mem::take(&mut state.requests) > 1;
@@ -218,6 +233,23 @@ mod tests {
             poll_fn(|context| batching.poll(connection.as_mut(), context)).await;
             assert_eq!(far.read(&mut [0; 8]).await.unwrap(), expected.len());
         }
+    }
+
+    #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+    async fn an_http2_connection_runs_again_once_all_of_its_requests_have() {
+        let batching = Batching::new(tokio::io::sink());
+        let (respond, mut responses) = tokio::sync::mpsc::unbounded_channel();
+        let inside = batching.clone();
+        let mut connection = Box::pin(async move {
+            for respond in vec![respond; 8] {
+                let request = http::Request::builder().version(Version::HTTP_2);
+                inside.begin(&request.body(()).unwrap());
+                tokio::spawn(async move { respond.send(()) });
+            }
+            responses.recv_many(&mut Vec::new(), 8).await
+        });
+        let task = poll_fn(move |context| batching.poll(connection.as_mut(), context));
+        assert_eq!(tokio::spawn(task).await.unwrap(), 8);
     }
 
     #[tokio::test]

@@ -124,10 +124,8 @@ impl Connections {
         let service = service_fn(|request: http::Request<Incoming>| {
             begun.store(begun.load(Relaxed).wrapping_add(1), Relaxed);
             let is_http1 = request.version() < Version::HTTP_2;
-            match is_http1 {
-                true => batching.begin(&request),
-                false => is_http2.store(true, Relaxed),
-            }
+            is_http2.store(!is_http1, Relaxed);
+            batching.begin(&request);
             let under_way = Arc::clone(&under_way);
             let response = self.router.dispatch(request, Some(&arrival));
             response.map_ok(move |mut response| {
