@@ -8,9 +8,19 @@ use fs_router::prelude::*;
 
 /// Not inlined, so that callgrind can count this alone: `--toggle-collect='*measured*'`.
 #[inline(never)]
-fn measured(router: &mut impl Router, requests: Vec<Request>) {
-    for request in requests {
+fn measured(router: &mut impl Router, batch: &mut Vec<Request>) {
+    for request in batch.drain(..) {
         black_box(send(router, request));
+    }
+}
+
+/// In batches, as the report sends them, so that they stay in the cache.
+fn repeat(router: &mut impl Router, probes: &[Probe], count: usize) {
+    let mut requests = probes.iter().cycle().take(count).map(Probe::request);
+    let mut batch = Vec::new();
+    for _ in 0..count.div_ceil(probes[0].batch()) {
+        batch.extend(requests.by_ref().take(probes[0].batch()));
+        measured(router, &mut batch);
     }
 }
 
@@ -28,17 +38,11 @@ async fn main() -> Result<(), BoxError> {
     let names: Vec<_> = cases.iter().map(|case| case.name.clone()).collect();
     let case = cases.iter_mut().find(|case| case.name == *name);
     let case = case.ok_or_else(|| format!("the cases are {}", names.join(", ")))?;
-    let requests = case
-        .probes
-        .iter()
-        .cycle()
-        .take(count.parse()?)
-        .map(Probe::request)
-        .collect();
+    let (probes, count) = (&case.probes, count.parse()?);
     match side.as_str() {
-        "fs-router" => measured(&mut case.ours, requests),
-        "axum" => measured(&mut case.axum, requests),
-        "axum-layers" => measured(&mut case.axum_layers, requests),
+        "fs-router" => repeat(&mut case.ours, probes, count),
+        "axum" => repeat(&mut case.axum, probes, count),
+        "axum-layers" => repeat(&mut case.axum_layers, probes, count),
         _ => return Err("the side is fs-router, axum or axum-layers".into()),
     }
     Ok(())
