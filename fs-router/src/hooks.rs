@@ -21,11 +21,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::request::Parts;
-use onion::__private::Lent;
-use onion::{Request, Response};
+use onion::__private::Answering;
+use onion::Request;
 
 use crate::Params;
 use crate::endpoint::{Needs, Respond, Responder};
+use crate::limits::Limits;
 
 tokio::task_local! {
     static HEAD: Arc<Parts>;
@@ -61,13 +62,14 @@ pub(crate) fn provide(handler: Responder) -> Responder {
     struct Hooked(Responder);
 
     impl Respond for Hooked {
-        fn respond<'a>(&'a self, request: &'a mut Request) -> Lent<'a, Response> {
-            let (parts, body) = std::mem::take(request).into_parts();
+        fn respond<'a>(&'a self, request: Request, limits: &'a Limits) -> Answering<'a> {
+            let (parts, body) = request.into_parts();
             let head = Arc::new(parts.clone());
-            *request = Request::from_parts(parts, body);
-            Box::pin(HEAD.scope(head, self.0.respond(request)))
+            // A prompt handler runs its extractors as it is called, so the call is in scope too.
+            let request = Request::from_parts(parts, body);
+            Box::pin(HEAD.scope(head, async { self.0.respond(request, limits).await }))
         }
     }
 
-    Responder::Reading(Arc::new(Hooked(handler)), Needs::Everything)
+    Responder::Waiting(Arc::new(Hooked(handler)), Needs::Everything)
 }

@@ -1,8 +1,10 @@
 //! The way of one request: in through runs of steps, to an end, and out through their transforms.
 
+use std::future::{poll_fn, ready};
+
 use crate::flow::{After, Transform};
-use crate::refusal::{Renderer, catch, catch_future, render};
-use crate::service::{BoxFuture, Lent, boxed};
+use crate::future::{Answering, BoxFuture};
+use crate::refusal::{Renderer, catch, catch_answer, catch_future, render};
 use crate::steps::{Afters, Passage, Run};
 use crate::{IntoResponse, Request, Response};
 
@@ -14,18 +16,21 @@ pub trait Chain: Send + 'static {
     /// For the refusals of a request that has no renderer among its extensions.
     fn renderer(&self) -> Option<&Renderer>;
 
-    /// Answers a request that no step has answered. It is lent, since not every end reads it.
-    fn end<'a>(&'a mut self, request: &'a mut Request) -> Lent<'a, Response>;
+    /// Answers a request that no step has answered.
+    fn end(&mut self, request: Request) -> Answering<'_>;
 }
 
 /// Sends a request down `chain`. A panic anywhere on the way becomes a 500 on the spot.
 #[inline]
-pub fn pass(mut chain: impl Chain, mut request: Request) -> BoxFuture {
-    boxed(move || async move {
-        let outer_renderer = Renderer::of(&request);
+pub fn pass(mut chain: impl Chain, request: Request) -> BoxFuture {
+    let place = Box::new_uninit();
+    let mut slot = Some(request);
+    let way = async move {
+        let request = slot.as_mut().expect("only the end takes the request");
+        let outer_renderer = Renderer::of(request);
         let (mut response, mut afters) = (None, Afters::new());
         let mut passage = Passage {
-            request: &mut request,
+            request,
             response: &mut response,
             afters: &mut afters,
         };
@@ -39,16 +44,12 @@ pub fn pass(mut chain: impl Chain, mut request: Request) -> BoxFuture {
         }
 
         // A step may have set a renderer for what lies behind it.
-        let inner_renderer = Renderer::of(&request);
+        let inner_renderer = Renderer::of(passage.request);
         if response.is_none() {
-            let (chain, request) = (&mut chain, &mut request);
-            let end = catch(move || Chain::end(chain, request));
-            let end = end.unwrap_or_else(|panic| Box::pin(async { panic.into_response() }));
-            response = Some(
-                catch_future(end)
-                    .await
-                    .unwrap_or_else(IntoResponse::into_response),
-            );
+            let (chain, slot) = (&mut chain, &mut slot);
+            let end = catch(move || Chain::end(chain, slot.take().expect("there is one end")));
+            let mut end = end.unwrap_or_else(|panic| Box::pin(ready(panic)));
+            poll_fn(|context| catch_answer(&mut end, &mut response, context)).await;
         }
         render_some(inner_renderer.as_ref().or(chain.renderer()), &mut response);
 
@@ -66,7 +67,9 @@ pub fn pass(mut chain: impl Chain, mut request: Request) -> BoxFuture {
             render_some(outer_renderer.as_ref().or(chain.renderer()), &mut response);
         }
         response.expect("every way here leaves a response")
-    })
+    };
+    let way = Box::write(place, way);
+    Box::into_pin(way)
 }
 
 #[inline]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::service::BoxFuture;
+use crate::future::BoxFuture;
 use crate::{IntoResponse, Response};
 
 /// What happens to a request next: [`Continue`](Self::Continue), [`respond`](Self::respond),

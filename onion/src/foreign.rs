@@ -9,8 +9,9 @@ use tower::Service;
 use tower::load_shed::error::Overloaded;
 use tower::timeout::error::Elapsed;
 
+use crate::future::BoxFuture;
 use crate::refusal::{catch, catch_future, render};
-use crate::service::{BoxFuture, Stateful};
+use crate::service::Stateful;
 use crate::{IntoResponse, OnionService, Refusal, Renderer, Request};
 
 /// A tower service that an [`Onion`](crate::Onion) can wrap. Every service that meets the bounds

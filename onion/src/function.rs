@@ -7,9 +7,9 @@
 use std::any::type_name;
 use std::marker::PhantomData;
 
+use crate::Request;
 use crate::flow::IntoFlow;
 use crate::steps::Step;
-use crate::{Flow, Request};
 
 pub trait AsyncFunction<'a>: Send + Sync + 'static {
     type Future: Future<Output: IntoFlow> + Send;
@@ -62,8 +62,8 @@ where
     }
 
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        (self.0)(request).into_flow()
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        async move { (self.0)(request).into_flow() }
     }
 }
 
@@ -79,8 +79,8 @@ impl<F: for<'a> AsyncFunction<'a>> Step for AsyncStep<F> {
     }
 
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        self.0.start(request).await.into_flow()
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        self.0.start(request)
     }
 }
 
@@ -114,8 +114,8 @@ where
     }
 
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        (self.0)(request, &self.1).into_flow()
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        async move { (self.0)(request, &self.1).into_flow() }
     }
 }
 
@@ -148,8 +148,8 @@ where
     }
 
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        self.0.start(request, &self.1).await.into_flow()
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        self.0.start(request, &self.1)
     }
 }
 

@@ -8,6 +8,7 @@ mod extract;
 mod flow;
 mod foreign;
 mod function;
+mod future;
 mod middleware;
 mod pattern;
 mod provide;
@@ -47,8 +48,8 @@ pub type Response = http::Response<Body>;
 pub mod __private {
     pub use crate::chain::{Chain, pass};
     pub use crate::contract::{Argument, Contract, warn};
-    pub use crate::refusal::{Rejections, catch, catch_future, declared, render};
-    pub use crate::service::{BoxFuture, Lent, boxed};
+    pub use crate::future::{Answer, Answering, BoxFuture, boxed};
+    pub use crate::refusal::{Rejections, catch, catch_answer, catch_future, declared, render};
     pub use crate::stack::Attach;
     pub use crate::steps::{Run, Sealed};
 

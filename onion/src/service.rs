@@ -11,21 +11,8 @@ use axum_core::BoxError;
 use bytes::Bytes;
 use tower::Service;
 
+use crate::future::BoxFuture;
 use crate::{Body, Request, Response};
-
-#[doc(hidden)]
-pub type BoxFuture = Lent<'static, Response>;
-
-/// A boxed future that may borrow.
-#[doc(hidden)]
-pub type Lent<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
-
-/// Allocates first, so that a large future is made in its place and not copied there.
-#[doc(hidden)]
-#[inline]
-pub fn boxed<F: Future>(make: impl FnOnce() -> F) -> Pin<Box<F>> {
-    Box::into_pin(Box::write(Box::new_uninit(), make()))
-}
 
 /// A service inside an [`Onion`](crate::Onion).
 ///

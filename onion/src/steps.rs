@@ -1,12 +1,13 @@
 //! A list of function middleware as one type, so that it compiles to one future.
 
 use std::fmt;
+use std::pin::Pin;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::flow::{After, Flow};
-use crate::service::{Lent, boxed};
+use crate::flow::{After, Flow, IntoFlow};
+use crate::future::boxed;
 use crate::{Request, Response};
 
 /// One middleware, whatever form it was written in.
@@ -19,7 +20,7 @@ pub trait Step: Send + Sync + 'static {
         None
     }
 
-    fn step(&self, request: &mut Request) -> impl Future<Output = Flow> + Send;
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send;
 }
 
 /// What the steps of a request share. It stays in one place and is lent to each in turn.
@@ -83,17 +84,25 @@ impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
     const SEES_REQUEST: bool = Outer::SEES_REQUEST || Inner::SEES_REQUEST;
 
     #[inline]
-    async fn enter(&self, passage: &mut Passage<'_>) {
-        if !Outer::IS_EMPTY {
-            self.0.enter(passage).await;
-            if passage.response.is_some() {
-                return;
+    #[expect(
+        clippy::manual_async_fn,
+        reason = "only a block can carry the attribute"
+    )]
+    fn enter(&self, passage: &mut Passage<'_>) -> impl Future<Output = ()> + Send {
+        // Otherwise each step is a call, which costs more than a small step does.
+        #[inline(always)]
+        async move {
+            if !Outer::IS_EMPTY {
+                self.0.enter(passage).await;
+                if passage.response.is_some() {
+                    return;
+                }
             }
-        }
-        match self.1.step(passage.request).await {
-            Flow::Continue => {}
-            Flow::Respond(response) => *passage.response = Some(response),
-            Flow::After(after) => passage.afters.push(after),
+            match self.1.step(passage.request).await.into_flow() {
+                Flow::Continue => {}
+                Flow::Respond(response) => *passage.response = Some(response),
+                Flow::After(after) => passage.afters.push(after),
+            }
         }
     }
 }
@@ -102,10 +111,12 @@ impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
 #[derive(Clone)]
 pub struct Run(Arc<dyn Enter>);
 
+type Entering<'a> = Pin<Box<dyn Future<Output = ()> + Send + 'a>>;
+
 trait Enter: Send + Sync {
     fn sees_request(&self) -> bool;
 
-    fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Lent<'a, ()>;
+    fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Entering<'a>;
 }
 
 impl<S: Steps> Enter for S {
@@ -113,7 +124,7 @@ impl<S: Steps> Enter for S {
         S::SEES_REQUEST
     }
 
-    fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Lent<'a, ()> {
+    fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Entering<'a> {
         boxed(|| Steps::enter(self, passage))
     }
 }
@@ -129,7 +140,7 @@ impl Run {
     }
 
     #[inline]
-    pub(crate) fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Lent<'a, ()> {
+    pub(crate) fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Entering<'a> {
         self.0.enter(passage)
     }
 }

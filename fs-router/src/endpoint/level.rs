@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use http::Method;
 use onion::__private::{BoxFuture, Run, Sealed, pass};
-use onion::{Description, IntoResponse, Onion, OnionService, Request};
+use onion::{Description, Onion, OnionService, Request};
 
 use super::Needs;
 use super::matched::{self, Matched};
@@ -94,6 +94,6 @@ impl Level {
 fn resume(level: u64, request: Request) -> BoxFuture {
     match Matched::of(request.extensions()).and_then(|matched| matched.leg.after(level)) {
         Some(leg) => pass(leg, request),
-        None => Box::pin(ready(matched::lost().into_response())),
+        None => Box::pin(ready(matched::lost())),
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use http::uri::PathAndQuery;
 use http::{Extensions, Uri};
-use onion::__private::{Chain, Lent, Run};
-use onion::{Flow, IntoResponse, Onion, Refusal, Renderer, Request, Response, Stack};
+use onion::__private::{Answering, Chain, Run};
+use onion::{Flow, Onion, Refusal, Renderer, Request, Stack};
 
 use super::shard::Shard;
 use super::{Endpoint, Needs};
@@ -137,7 +137,7 @@ impl Chain for Leg {
     }
 
     #[inline]
-    fn end<'a>(&'a mut self, request: &'a mut Request) -> Lent<'a, Response> {
+    fn end(&mut self, mut request: Request) -> Answering<'_> {
         let endpoint = self.endpoint();
         let stage = &endpoint.stages[self.stage];
         // Without the match, a limit would fall back to its default unnoticed.
@@ -145,7 +145,7 @@ impl Chain for Leg {
             && !stage.runs.is_empty()
             && Matched::of(request.extensions()).is_none()
         {
-            return Box::pin(ready(lost().into_response()));
+            return Box::pin(ready(lost()));
         }
         // An onion further in, which knows no router, finds the renderer here.
         if let Some(renderer) = &self.shard.renderer
@@ -156,8 +156,10 @@ impl Chain for Leg {
                 .get_or_insert_with(|| renderer.clone());
         }
         match &stage.layers {
-            Some((_, layers)) => layers.respond(std::mem::take(request)),
-            None => endpoint.responder.respond(request),
+            Some((_, layers)) => layers.respond(request),
+            None => endpoint
+                .responder
+                .respond(request, &endpoint.settings.limits),
         }
     }
 }

@@ -12,6 +12,7 @@
 //! layer ends a stage: it is built once and shared by all routes below it, so it cannot hold the
 //! rest of any one of them, and [`resume`](level) finds that through the request's [`Matched`].
 
+mod direct;
 mod level;
 mod matched;
 mod responder;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use onion::__private::Run;
 use onion::{OnionService, RoutePattern};
 
+pub(crate) use self::direct::Direct;
 pub(crate) use self::level::{Level, Site};
 pub(crate) use self::matched::{Leg, Matched, limits};
 pub(crate) use self::responder::{Needs, Respond, Responder};
@@ -46,8 +48,8 @@ pub(crate) struct Endpoint {
     pub(crate) is_observed: bool,
     /// Whether an extractor that the router does not know, or a layer, is on the way.
     pub(crate) needs_everything: bool,
-    /// Whether it has no middleware.
-    is_bare: bool,
+    /// Whether a request goes to the handler as a [`Direct`].
+    pub(crate) is_direct: bool,
     pub(crate) segments: Box<[Segment]>,
     /// How many of the segments are its tree's prefix.
     pub(crate) prefix: usize,
@@ -116,7 +118,8 @@ impl Endpoint {
         let has_runs = !stage.runs.is_empty();
         let has_params = !segments.iter().all(Segment::is_static);
         let sees_request = stage.runs.iter().any(Run::sees_request);
-        let is_bare = stages.is_empty() && !has_runs;
+        let is_direct =
+            stages.is_empty() && !has_runs && !matches!(responder, Responder::Waiting(..));
         let needs_of_all = needs.max(of_extractors);
         stages.push(stage);
         Self {
@@ -127,21 +130,12 @@ impl Endpoint {
                 || has_runs && has_params,
             is_observed: sees_request || needs_of_all == Needs::Everything,
             needs_everything: needs_of_all == Needs::Everything,
-            is_bare,
+            is_direct,
             segments: segments.into(),
             prefix,
             has_params,
             pattern,
             settings: Arc::clone(settings),
-        }
-    }
-
-    /// The handler, if it takes no arguments and has no middleware.
-    #[inline]
-    pub(crate) fn alone(&self) -> Option<&responder::Alone> {
-        match &self.responder {
-            Responder::Alone(respond) if self.is_bare => Some(&**respond),
-            _ => None,
         }
     }
 }

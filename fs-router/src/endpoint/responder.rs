@@ -1,21 +1,28 @@
 //! A handler whose type is erased.
 
+use std::future::ready;
 use std::sync::Arc;
 
-use onion::__private::{BoxFuture, Lent};
-use onion::{IntoResponse, Request, Response};
+use http::request::Parts;
+use onion::__private::{Answer, Answering, BoxFuture};
+use onion::{IntoResponse, Request};
+
+use crate::limits::Limits;
 
 #[derive(Clone)]
 pub(crate) enum Responder {
-    /// It takes no arguments, so its future needs nothing to borrow from.
-    Alone(Arc<Alone>),
-    Reading(Arc<dyn Respond>, Needs),
+    /// It takes no arguments.
+    Alone(Arc<dyn Fn() -> BoxFuture + Send + Sync>),
+    /// It has its arguments at once, so its future is the handler's own and borrows nothing.
+    Prompt(Arc<Prompt>, Needs),
+    /// It may have to wait for them.
+    Waiting(Arc<dyn Respond>, Needs),
 }
 
-pub(crate) type Alone = dyn Fn() -> BoxFuture + Send + Sync;
+pub(crate) type Prompt = dyn Fn(&mut Parts, &Limits) -> BoxFuture + Send + Sync;
 
 pub(crate) trait Respond: Send + Sync {
-    fn respond<'a>(&'a self, request: &'a mut Request) -> Lent<'a, Response>;
+    fn respond<'a>(&'a self, request: Request, limits: &'a Limits) -> Answering<'a>;
 }
 
 /// What a handler reads from the request's extensions. Each entry there costs an allocation, so
@@ -31,49 +38,40 @@ pub(crate) enum Needs {
 
 impl Responder {
     /// One of the router's own answers, which read no extension of the router's.
-    pub(crate) fn from_fn<F>(respond: impl Fn(Request) -> F + Send + Sync + 'static) -> Self
-    where
-        F: Future<Output: IntoResponse> + Send + 'static,
-    {
+    pub(crate) fn from_fn<F: Answer + 'static>(
+        respond: impl Fn(Request) -> F + Send + Sync + 'static,
+    ) -> Self {
         struct Function<F>(F);
 
-        impl<R, F> Respond for Function<R>
-        where
-            R: Fn(Request) -> F + Send + Sync,
-            F: Future<Output: IntoResponse> + Send + 'static,
-        {
-            fn respond<'a>(&'a self, request: &'a mut Request) -> Lent<'a, Response> {
-                let response = self.0(std::mem::take(request));
-                Box::pin(async { response.await.into_response() })
+        impl<R: Fn(Request) -> F + Send + Sync, F: Answer + 'static> Respond for Function<R> {
+            fn respond(&self, request: Request, _: &Limits) -> BoxFuture {
+                Box::pin(self.0(request))
             }
         }
 
-        Self::Reading(Arc::new(Function(respond)), Needs::Nothing)
+        Self::Waiting(Arc::new(Function(respond)), Needs::Nothing)
     }
 
     /// One of the router's own answers that is the same for every request.
-    pub(crate) fn constant<R: IntoResponse>(make: impl Fn() -> R + Send + Sync + 'static) -> Self {
-        Self::Alone(Arc::new(move || {
-            Box::pin(std::future::ready(make().into_response()))
-        }))
+    pub(crate) fn constant<R: IntoResponse + Send + 'static>(
+        make: impl Fn() -> R + Send + Sync + 'static,
+    ) -> Self {
+        Self::Alone(Arc::new(move || Box::pin(ready(make()))))
     }
 
     pub(super) fn needs(&self) -> Needs {
         match self {
             Self::Alone(_) => Needs::Nothing,
-            Self::Reading(_, needs) => *needs,
+            Self::Prompt(_, needs) | Self::Waiting(_, needs) => *needs,
         }
     }
 
     #[inline]
-    pub(crate) fn respond<'a>(&'a self, request: &'a mut Request) -> Lent<'a, Response> {
+    pub(crate) fn respond<'a>(&'a self, request: Request, limits: &'a Limits) -> Answering<'a> {
         match self {
-            Self::Alone(respond) => {
-                // An unread body is let go at once, so that the server can deal with it.
-                drop(std::mem::take(request.body_mut()));
-                respond()
-            }
-            Self::Reading(responder, _) => responder.respond(request),
+            Self::Alone(respond) => respond(),
+            Self::Prompt(respond, _) => respond(&mut request.into_parts().0, limits),
+            Self::Waiting(responder, _) => responder.respond(request, limits),
         }
     }
 }

@@ -4,19 +4,18 @@
 //! argument or return type that is wrong and not the whole function.
 
 mod argument;
+mod erased;
 pub(crate) mod needs;
 #[doc(hidden)]
 pub mod probe;
 pub(crate) mod signature;
 
-use std::any::type_name;
-use std::sync::Arc;
-
-use onion::__private::{Lent, Rejections, boxed};
-use onion::{IntoResponse, Request, Response};
+use http::request::Parts;
+use onion::__private::Rejections;
+use onion::{Body, IntoResponse, Response};
 
 use self::argument::{Argument, LastArgument};
-use crate::endpoint::{self, Respond, Responder};
+pub(crate) use self::erased::{Start, responder};
 use crate::extract::pause::Watch;
 use crate::limits::Limits;
 
@@ -51,8 +50,10 @@ pub trait Arguments<S, Kind>: Sized + Send + 'static {
 
     #[doc(hidden)]
     fn extract(
-        request: &mut Request,
+        parts: &mut Parts,
+        body: &mut Body,
         state: &S,
+        limits: &Limits,
         source: &'static str,
     ) -> impl Future<Output = Result<Self, Response>> + Send;
 }
@@ -72,7 +73,13 @@ impl<T: IntoResponse> Reply for T {}
 impl<S: Sync> Arguments<S, ()> for () {
     const NONE: Option<fn()> = Some(|| ());
 
-    async fn extract(_: &mut Request, _: &S, _: &'static str) -> Result<(), Response> {
+    async fn extract(
+        _: &mut Parts,
+        _: &mut Body,
+        _: &S,
+        _: &Limits,
+        _: &'static str,
+    ) -> Result<(), Response> {
         Ok(())
     }
 }
@@ -108,7 +115,7 @@ macro_rules! arities {
     ([$($head:ident)*] $last:ident $($further:ident)*) => {
         handler!($($head)* $last);
 
-        #[allow(non_snake_case, unused_mut)]
+        #[allow(non_snake_case)]
         impl<S, Kind, $($head,)* $last> Arguments<S, (Kind,)> for ($($head,)* $last,)
         where
             S: Sync,
@@ -116,13 +123,17 @@ macro_rules! arities {
             $last: LastArgument<S, Kind>,
         {
             #[inline]
-            async fn extract(request: &mut Request, state: &S, source: &'static str) -> Result<Self, Response> {
-                let (mut parts, mut body) = std::mem::take(request).into_parts();
-                let Limits { field_errors, body_idle, .. } = endpoint::limits(&parts.extensions);
-                let mut rejections = Rejections::new(source, field_errors);
-                $(let $head = rejections.absorb($head::extract(&mut parts, state).await)?;)*
-                let watch = if $last::needs_watching() { Watch::over(&mut body, body_idle) } else { None };
-                let $last = $last::extract(&mut parts, &mut body, state).await;
+            async fn extract(
+                parts: &mut Parts,
+                body: &mut Body,
+                state: &S,
+                limits: &Limits,
+                source: &'static str,
+            ) -> Result<Self, Response> {
+                let mut rejections = Rejections::new(source, limits.field_errors);
+                $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
+                let watch = if $last::needs_watching() { Watch::over(body, limits.body_idle) } else { None };
+                let $last = $last::extract(parts, body, state).await;
                 if let Some(refusal) = watch.and_then(Watch::refusal) {
                     return Err(refusal.into_response());
                 }
@@ -140,57 +151,3 @@ macro_rules! arities {
 
 handler!();
 arities!([] A B C D E F G H I J K L M N O P);
-
-pub(crate) fn responder<H, Args, S, Kind>(
-    handler: H,
-    state: Arc<S>,
-    source: &'static str,
-) -> Responder
-where
-    H: Handler<Args, Output: Reply, Future: Send>,
-    Args: Arguments<S, Kind>,
-    S: Send + Sync + 'static,
-{
-    // With `const`, even a debug build compiles only the branch that this handler takes.
-    if const { Args::NONE.is_some() } {
-        let no_arguments = Args::NONE.expect("this branch is for an empty list");
-        Responder::Alone(Arc::new(move || {
-            let handler = handler.clone();
-            Box::pin(async move { handler.call(no_arguments()).await.into_response() })
-        }))
-    } else {
-        let respond: Call<H, S> = |bound, request| {
-            boxed(move || async move {
-                let arguments = match Args::extract(request, &bound.state, bound.source).await {
-                    Ok(arguments) => arguments,
-                    Err(rejection) => return rejection,
-                };
-                bound.handler.call(arguments).await.into_response()
-            })
-        };
-        let bound = Bound {
-            handler,
-            state,
-            source,
-            respond,
-        };
-        Responder::Reading(Arc::new(bound), needs::of(type_name::<Args>()))
-    }
-}
-
-type Call<H, S> = for<'a> fn(&'a Bound<H, S>, &'a mut Request) -> Lent<'a, Response>;
-
-/// A handler with its tree's state, which each request borrows.
-struct Bound<H, S> {
-    handler: H,
-    state: Arc<S>,
-    /// Where it is written, for the log.
-    source: &'static str,
-    respond: Call<H, S>,
-}
-
-impl<H: Send + Sync, S: Send + Sync> Respond for Bound<H, S> {
-    fn respond<'a>(&'a self, request: &'a mut Request) -> Lent<'a, Response> {
-        (self.respond)(self, request)
-    }
-}

@@ -8,7 +8,8 @@ use http::Method;
 
 use super::{Entry, Manifest, Role, Scope};
 use crate::endpoint::Responder;
-use crate::{Arguments, Handler, Operation, Reply, handler};
+use crate::handler::{self, Start};
+use crate::{Arguments, Handler, Operation, Reply};
 
 /// Takes the state, and where the handler is written.
 type Bind<S> = Box<dyn FnOnce(Arc<S>, &'static str) -> Responder + Send>;
@@ -32,7 +33,7 @@ impl<S: Send + Sync + 'static> Route<S> {
         H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<S, Kind>,
     {
-        Self::any(handler).only(method)
+        Self::of_handler(Some(method), Box::new(handler), type_name::<H>())
     }
 
     /// Answers every method that has no route of its own at this URL.
@@ -41,8 +42,19 @@ impl<S: Send + Sync + 'static> Route<S> {
         H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<S, Kind>,
     {
+        Self::of_handler(None, Box::new(handler), type_name::<H>())
+    }
+
+    fn of_handler<Args: Arguments<S, Kind>, Kind>(
+        method: Option<Method>,
+        handler: Box<dyn Start<Args>>,
+        source: &'static str,
+    ) -> Self {
         let responder = Box::new(|state, source| handler::responder(handler, state, source));
-        Self::erased(responder, type_name::<Args>(), type_name::<H>())
+        Self {
+            method,
+            ..Self::erased(responder, type_name::<Args>(), source)
+        }
     }
 }
 
@@ -56,11 +68,6 @@ impl<S> Route<S> {
             operation: Operation::new(),
             source,
         }
-    }
-
-    fn only(mut self, method: Method) -> Self {
-        self.method = Some(method);
-        self
     }
 
     /// A GET that the router answers itself.

@@ -125,7 +125,12 @@ impl Builder {
         H: Handler<Args, Output: Reply, Future: Send>,
         Args: Arguments<(), Kind>,
     {
-        self.fallback = Some(handler::responder(handler, Arc::new(()), type_name::<H>()));
+        let (handler, source) = (Box::new(handler), type_name::<H>());
+        self.fallback = Some(handler::responder::<Args, _, _>(
+            handler,
+            Arc::new(()),
+            source,
+        ));
         self.fallback_arguments = type_name::<Args>();
         self
     }

@@ -9,15 +9,21 @@ use bytes::Bytes;
 use http::StatusCode;
 use http::header::CONTENT_LENGTH;
 use http_body::{Body as _, Frame};
-use onion::__private::{BoxFuture, catch, render};
-use onion::{Body, IntoResponse, Renderer, Response};
+use onion::__private::{BoxFuture, catch_answer};
+use onion::{Body, Response};
+
+use crate::endpoint::Direct;
 
 /// The response of an [`FsRouter`](crate::FsRouter), once it is there.
 pub struct RouterFuture {
-    pub(super) response: BoxFuture,
-    /// For a handler that has no chain to render its refusals.
-    pub(super) renderer: Option<Renderer>,
+    pub(super) way: Way,
     pub(super) is_head: bool,
+}
+
+#[expect(clippy::large_enum_variant, reason = "a box is what `Direct` saves")]
+pub(super) enum Way {
+    Direct(Direct),
+    Chain(BoxFuture),
 }
 
 impl Future for RouterFuture {
@@ -25,15 +31,15 @@ impl Future for RouterFuture {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        let mut response = match catch(|| self.response.as_mut().poll(context)) {
-            Ok(outcome) => ready!(outcome),
-            Err(panic) => panic.into_response(),
-        };
-        render(self.renderer.as_ref(), &mut response);
-        if self.is_head {
-            withhold_body(&mut response);
+        let mut response = None;
+        ready!(match &mut self.way {
+            Way::Direct(direct) => direct.poll(&mut response, context),
+            Way::Chain(chain) => catch_answer(chain, &mut response, context),
+        });
+        if let Some(response) = response.as_mut().filter(|_| self.is_head) {
+            withhold_body(response);
         }
-        Poll::Ready(Ok(response))
+        Poll::Ready(Ok(response.expect("both ways leave a response")))
     }
 }
 

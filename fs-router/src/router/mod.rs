@@ -29,9 +29,10 @@ pub(crate) use self::arrival::Arrival;
 pub use self::builder::Builder;
 pub use self::check::BuildError;
 pub use self::future::RouterFuture;
+use self::future::Way;
 use self::table::Table;
 use crate::Manifest;
-use crate::endpoint::{Leg, Matched, Shards};
+use crate::endpoint::{Direct, Leg, Matched, Shards};
 
 /// A folder tree as a [`tower::Service`]: always ready, never failing, and cheap to clone.
 ///
@@ -100,18 +101,7 @@ impl Shared {
         }
         // This router's renderer goes before that of an app around it.
         let has_own_renderer = shard.renderer.is_some() && !self.debug;
-        if let Some(respond) = endpoint.alone() {
-            let renderer = match has_own_renderer {
-                true => shard.renderer.clone(),
-                false => Renderer::of(&request),
-            };
-            return RouterFuture {
-                response: respond(),
-                renderer,
-                is_head,
-            };
-        }
-        if has_own_renderer {
+        if has_own_renderer && !endpoint.is_direct {
             forget::<Renderer>(&mut request);
         }
 
@@ -136,11 +126,13 @@ impl Shared {
                 None => extensions.remove::<RoutePattern>(),
             };
         }
-        RouterFuture {
-            response: pass(leg, request),
-            renderer: None,
-            is_head,
+        if !endpoint.is_direct {
+            let way = Way::Chain(pass(leg, request));
+            return RouterFuture { way, is_head };
         }
+        let renderer = (!has_own_renderer).then(|| Renderer::of(&request));
+        let way = Way::Direct(Direct::new(leg, request, renderer.flatten()));
+        RouterFuture { way, is_head }
     }
 }
 

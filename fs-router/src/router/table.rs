@@ -145,7 +145,7 @@ impl UriForm {
         both.is_some_and(|both| both.as_str().len() > self.longest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(self, uri: &Uri) -> Result<RequestPath<'_>, Refusal> {
         if self.is_too_long(uri) {
             let limit = limits::size(self.longest as u64);

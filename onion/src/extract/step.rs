@@ -7,6 +7,7 @@ use std::sync::Arc;
 use axum_core::extract::FromRequestParts;
 
 use super::arguments::{Extractors, for_each_arity};
+use crate::flow::IntoFlow;
 use crate::steps::Step;
 use crate::{Flow, IntoResponse, Provide, Request};
 
@@ -109,11 +110,13 @@ where
     }
 
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        let arguments = match Args::extract(request, &self.1, type_name::<F>()).await {
-            Ok(arguments) => arguments,
-            Err(rejection) => return Flow::Respond(rejection),
-        };
-        self.0.call(arguments).await.apply(request)
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        async move {
+            let arguments = match Args::extract(request, &self.1, type_name::<F>()).await {
+                Ok(arguments) => arguments,
+                Err(rejection) => return Flow::Respond(rejection),
+            };
+            self.0.call(arguments).await.apply(request)
+        }
     }
 }

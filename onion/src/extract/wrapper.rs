@@ -8,7 +8,8 @@ use axum_core::extract::FromRequestParts;
 
 use super::arguments::{Extractors, for_each_arity};
 use crate::chain::{Chain, pass};
-use crate::service::{Lent, OnionService};
+use crate::future::Answering;
+use crate::service::OnionService;
 use crate::steps::Run;
 use crate::{IntoResponse, Renderer, Request, Response};
 
@@ -108,13 +109,12 @@ where
         None
     }
 
-    fn end<'a>(&'a mut self, request: &'a mut Request) -> Lent<'a, Response> {
+    fn end(&mut self, mut request: Request) -> Answering<'_> {
         Box::pin(async move {
-            let arguments = match Args::extract(request, &self.state, type_name::<F>()).await {
+            let arguments = match Args::extract(&mut request, &self.state, type_name::<F>()).await {
                 Ok(arguments) => arguments,
                 Err(rejection) => return rejection,
             };
-            let request = std::mem::take(request);
             let next = Next(self.inner.clone());
             self.function
                 .call(arguments, request, next)

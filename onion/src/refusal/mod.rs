@@ -22,7 +22,7 @@ use self::cause::Cause;
 pub use self::field::{FieldError, RequestPart};
 pub use self::rejection::Rejections;
 pub use self::renderer::{Renderer, render};
-pub use self::unwind::{catch, catch_future};
+pub use self::unwind::{catch, catch_answer, catch_future};
 use crate::{IntoResponse, Response};
 
 const INTERNAL: &str = "internal";

@@ -8,12 +8,35 @@ use std::task::{Context, Poll};
 
 use pin_project_lite::pin_project;
 
-use crate::Refusal;
+use crate::future::Answering;
+use crate::{IntoResponse, Refusal, Response};
 
 /// Runs `work`, and turns its panic into a 500.
 #[inline]
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Refusal> {
     catch_unwind(AssertUnwindSafe(work)).map_err(Refusal::from_panic)
+}
+
+/// Polls `answer`, and leaves its response in `slot`, or a 500 if it panics.
+///
+/// What [`catch`] returns is copied several times, which shows in a value as large as a response.
+#[inline]
+pub fn catch_answer(
+    answer: &mut Answering<'_>,
+    slot: &mut Option<Response>,
+    context: &mut Context<'_>,
+) -> Poll<()> {
+    let outcome = catch(|| match answer.as_mut().poll(context) {
+        Poll::Ready(response) => {
+            *slot = Some(response);
+            Poll::Ready(())
+        }
+        Poll::Pending => Poll::Pending,
+    });
+    outcome.unwrap_or_else(|panic| {
+        *slot = Some(panic.into_response());
+        Poll::Ready(())
+    })
 }
 
 /// Awaits `future`, and turns its panic into a 500.

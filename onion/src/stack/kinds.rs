@@ -6,7 +6,7 @@ use super::{Onion, Stack};
 use crate::flow::IntoFlow;
 use crate::function::{AsyncFunction, AsyncStep, SyncStep};
 use crate::steps::{Sealed, Step, Steps, Then};
-use crate::{DescribedLayer, Flow, Middleware, OnionService, Request};
+use crate::{DescribedLayer, Middleware, OnionService, Request};
 
 /// A function, a closure, a [`Middleware`], a [`DescribedLayer`] or a whole [`Onion`].
 ///
@@ -31,8 +31,8 @@ pub struct Configured<M>(M);
 
 impl<M: Middleware> Step for Configured<M> {
     #[inline]
-    async fn step(&self, request: &mut Request) -> Flow {
-        self.0.handle(request).await.into_flow()
+    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+        self.0.handle(request)
     }
 }
 

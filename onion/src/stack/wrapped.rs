@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
+use crate::Request;
 use crate::chain::{Chain, pass};
+use crate::future::{Answering, BoxFuture};
 use crate::refusal::Renderer;
-use crate::service::{BoxFuture, Lent, OnionService, Stateful};
+use crate::service::{OnionService, Stateful};
 use crate::steps::Run;
-use crate::{Request, Response};
 
 pub(super) fn wrap(runs: Vec<Run>, inner: OnionService) -> OnionService {
     if runs.is_empty() {
@@ -49,8 +50,7 @@ impl Chain for Wrapped {
         None
     }
 
-    fn end<'a>(&'a mut self, request: &'a mut Request) -> Lent<'a, Response> {
-        let request = std::mem::take(request);
+    fn end(&mut self, request: Request) -> Answering<'_> {
         match &mut self.readied {
             Some(inner) => inner.call_readied(request),
             None => self.shared.1.respond(request),
