@@ -6,7 +6,7 @@ use std::task::{Context, Poll, ready};
 
 use http::request::Parts;
 use onion::__private::{BoxFuture, Chain, catch, catch_answer, render};
-use onion::{Renderer, Request, Response};
+use onion::{Renderer, Response};
 
 use super::{Leg, Responder};
 
@@ -22,11 +22,7 @@ pub(crate) struct Direct {
 
 impl Direct {
     #[inline]
-    pub(crate) fn new(leg: Leg, request: Request, renderer: Option<Renderer>) -> Self {
-        let head = match leg.endpoint().responder {
-            Responder::Alone(_) => None,
-            _ => Some(request.into_parts().0),
-        };
+    pub(crate) fn new(leg: Leg, head: Option<Parts>, renderer: Option<Renderer>) -> Self {
         Self {
             leg,
             renderer,

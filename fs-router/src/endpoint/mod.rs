@@ -41,7 +41,7 @@ pub(crate) struct Settings {
 
 pub(crate) struct Endpoint {
     stages: Box<[Stage]>,
-    responder: Responder,
+    pub(crate) responder: Responder,
     /// Whether anything on the way reads the [`Matched`] from the request's extensions.
     pub(crate) needs_match: bool,
     /// Whether anything on the way may read the route's pattern or the peer's address.

@@ -32,7 +32,7 @@ pub use self::future::RouterFuture;
 use self::future::Way;
 use self::table::Table;
 use crate::Manifest;
-use crate::endpoint::{Direct, Leg, Matched, Shards};
+use crate::endpoint::{Direct, Leg, Matched, Responder, Shards};
 
 /// A folder tree as a [`tower::Service`]: always ready, never failing, and cheap to clone.
 ///
@@ -131,8 +131,15 @@ impl Shared {
             return RouterFuture { way, is_head };
         }
         let renderer = (!has_own_renderer).then(|| Renderer::of(&request));
-        let way = Way::Direct(Direct::new(leg, request, renderer.flatten()));
-        RouterFuture { way, is_head }
+        // Each arm makes the future in its place. Made after the match, it is copied there.
+        let direct = |head| RouterFuture {
+            way: Way::Direct(Direct::new(leg, head, renderer.flatten())),
+            is_head,
+        };
+        match endpoint.responder {
+            Responder::Alone(_) => direct(None),
+            _ => direct(Some(request.into_parts().0)),
+        }
     }
 }
 
