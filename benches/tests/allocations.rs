@@ -25,6 +25,11 @@ fn a_static_route_allocates_twice() {
 }
 
 #[test]
+fn typed_parameters_add_one() {
+    assert_eq!(allocations(ours::router(), "/api/users/48/posts/17"), 3);
+}
+
+#[test]
 fn an_onion_allocates_the_same_whatever_its_length() {
     for (behaviour, expected) in [
         (Behaviour::Continue, 5),

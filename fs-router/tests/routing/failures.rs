@@ -33,10 +33,11 @@ impl IntoResponse for Explosive {
 }
 
 const ERRORS: [&str; 3] = ["handler-error", "middleware-error", "transform-error"];
-const PANICS: [&str; 10] = [
+const PANICS: [&str; 11] = [
     "handler",
     "handler-later",
     "handler-call",
+    "handler-call-with-arguments",
     "extractor",
     "reply",
     "middleware",
@@ -77,6 +78,10 @@ fn failing() -> Builder {
         .folder(
             "handler-call",
             only(Route::any(explode::<std::future::Ready<()>>)),
+        )
+        .folder(
+            "handler-call-with-arguments",
+            only(Route::any(|_: Method| explode::<std::future::Ready<()>>())),
         )
         .folder("extractor", only(Route::any(async |_: Explosive| ())))
         .folder("reply", only(Route::any(async || Explosive)))

@@ -147,3 +147,21 @@ async fn a_layer_that_drops_the_extensions_is_told_to_carry_them_over() {
     assert!(reply.cause().contains("carry them over"), "{reply:?}");
     expect(&router, &[("GET /b", "GET b")]).await;
 }
+
+#[tokio::test]
+async fn a_handler_is_called_inside_what_a_layer_puts_around_the_routers_future() {
+    tokio::task_local! {
+        static TENANT: &'static str;
+    }
+    let tenant = || std::future::ready(TENANT.try_with(|name| *name).unwrap_or("nobody"));
+    let root = Folder::new()
+        .folder("alone", only(Route::any(tenant)))
+        .folder("prompt", only(Route::any(move |_: Method| tenant())))
+        .folder("waiting", only(Route::any(move |_: String| tenant())));
+    let mut router = router(root);
+    for line in ["GET /alone", "GET /prompt", "GET /waiting"] {
+        let future = tower::Service::call(&mut router, crate::call(line).build());
+        let reply = testkit::Reply::read(TENANT.scope("ada", future).await.unwrap()).await;
+        assert_eq!(reply.text(), "ada", "{line}");
+    }
+}

@@ -39,6 +39,14 @@ async fn a_handler_sees_params_and_the_head_as_middleware_left_it() {
     }
 }
 
+#[tokio::test]
+async fn a_handler_sees_them_before_it_makes_its_future() {
+    let handler = |_: Method| std::future::ready(current());
+    let address = serve(app(Folder::new().folder("[id]", on_get(handler))).hooks(true)).await;
+    let reply = get("/7").send_to(address).await;
+    assert_eq!(reply.text(), r#"/7 Some("7") None"#);
+}
+
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn requests_that_overlap_each_see_their_own() {
     let all_inside = Arc::new(Barrier::new(20));
