@@ -12,6 +12,19 @@ pub mod peer;
 pub mod table;
 pub mod work;
 
+use fs_router::BoxError;
+use tokio::runtime::Builder;
+
+/// Runs a server of the load test. Its argument names the load, which decides the runtime.
+pub fn serve(server: impl AsyncFnOnce(&str) -> Result<(), BoxError>) -> Result<(), BoxError> {
+    let load = std::env::args().nth(1).unwrap_or_default();
+    let mut runtime = match load.ends_with("current-thread") {
+        true => Builder::new_current_thread(),
+        false => Builder::new_multi_thread(),
+    };
+    runtime.enable_all().build()?.block_on(server(&load))
+}
+
 /// The middle one of `values`.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values = Vec::from_iter(values);

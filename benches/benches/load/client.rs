@@ -14,6 +14,8 @@ pub enum Load {
     Pipelined,
     /// HTTP/2 without TLS, on 16 connections of 16 streams.
     Http2,
+    /// The same, with the servers on tokio's `current_thread` runtime.
+    Http2CurrentThread,
     /// The plain load over TLS.
     Https,
     /// The plain load, with and without telemetry that samples nothing.
@@ -28,10 +30,11 @@ pub struct Outcome {
 }
 
 impl Load {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::Plain,
         Self::Pipelined,
         Self::Http2,
+        Self::Http2CurrentThread,
         Self::Https,
         Self::Telemetry,
     ];
@@ -41,6 +44,7 @@ impl Load {
             Self::Plain => "plain",
             Self::Pipelined => "pipelined",
             Self::Http2 => "http2",
+            Self::Http2CurrentThread => "http2-current-thread",
             Self::Https => "https",
             Self::Telemetry => "telemetry",
         }
@@ -57,7 +61,7 @@ impl Load {
                 Ok(Outcome { p99_ms, ..outcome })
             }
             Self::Pipelined => Ok(wrk(&format!("--script={PIPELINE}"), url, seconds)?.1),
-            Self::Http2 => h2load(url, seconds),
+            Self::Http2 | Self::Http2CurrentThread => h2load(url, seconds),
         }
     }
 }

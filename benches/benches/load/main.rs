@@ -1,5 +1,5 @@
 //! Servers on one core under load from another, on loopback:
-//! `load [plain|pipelined|http2|https|telemetry]...`.
+//! `load [plain|pipelined|http2|http2-current-thread|https|telemetry]...`.
 //! Linux only: it needs `taskset`, `/proc`, two cores, wrk, h2load and openssl.
 //!
 //! Under `cargo test` it makes one short round, to show that it still works.
@@ -32,7 +32,7 @@ fn servers(load: Load) -> Vec<[&'static str; 3]> {
     .map(|[name, program]| [name, program, load.name()]);
     match load {
         Load::Plain | Load::Pipelined => vec![hyper, ours, axum, actix],
-        Load::Http2 => vec![hyper, ours],
+        Load::Http2 | Load::Http2CurrentThread => vec![hyper, ours],
         Load::Https => vec![actix, ours],
         Load::Telemetry => vec![["fs-router, without", OURS, "plain"], ours],
     }

@@ -1,18 +1,21 @@
-//! hyper with no routing and no middleware: the most that the load test can reach on hyper.
+//! hyper with no routing and no middleware, for the load test: `serve-hyper [LOAD]`.
 //!
-//! `serve-hyper [pipelined|http2]` sets it up for that kind of load alone.
+//! It is set up for that kind of load alone.
 
 use std::convert::Infallible;
 
 use axum::response::IntoResponse;
 use benches::work::HELLO;
+use fs_router::BoxError;
 use hyper::server::conn::{http1, http2};
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioExecutor, TokioIo};
 
-#[tokio::main]
-async fn main() -> std::io::Result<()> {
-    let load = std::env::args().nth(1).unwrap_or_default();
+fn main() -> Result<(), BoxError> {
+    benches::serve(run)
+}
+
+async fn run(load: &str) -> Result<(), BoxError> {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
     println!("{}", listener.local_addr()?);
     loop {
@@ -20,7 +23,7 @@ async fn main() -> std::io::Result<()> {
         stream.set_nodelay(true)?;
         let io = TokioIo::new(stream);
         let service = service_fn(async |_| Ok::<_, Infallible>(HELLO.into_response()));
-        if load == "http2" {
+        if load.starts_with("http2") {
             tokio::spawn(http2::Builder::new(TokioExecutor::new()).serve_connection(io, service));
         } else {
             let mut builder = http1::Builder::new();
