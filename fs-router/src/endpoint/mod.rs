@@ -11,6 +11,8 @@
 //! A run is the function middleware of one folder or file. Most endpoints have one stage. A tower
 //! layer ends a stage: it is built once and shared by all routes below it, so it cannot hold the
 //! rest of any one of them, and [`resume`](level) finds that through the request's [`Matched`].
+//!
+//! With no middleware, and no argument to wait for, there is no list to pass: see [`Direct`].
 
 mod direct;
 mod level;
