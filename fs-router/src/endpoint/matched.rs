@@ -10,6 +10,7 @@ use onion::{Flow, Onion, Refusal, Renderer, Request, Stack};
 
 use super::shard::Shard;
 use super::{Endpoint, Needs};
+#[cfg(feature = "validate")]
 use crate::limits::Limits;
 use crate::matcher::{Capture, captures};
 
@@ -85,6 +86,7 @@ impl Matched {
 }
 
 /// The limits of the router that matched a request, or the defaults in another router.
+#[cfg(feature = "validate")]
 #[inline]
 pub(crate) fn limits(extensions: &Extensions) -> Limits {
     Matched::of(extensions).map_or(Limits::new(), |matched| matched.endpoint().settings.limits)

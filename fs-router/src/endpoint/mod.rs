@@ -27,7 +27,9 @@ use onion::{OnionService, RoutePattern};
 
 pub(crate) use self::direct::Direct;
 pub(crate) use self::level::{Level, Site};
-pub(crate) use self::matched::{Leg, Matched, limits};
+#[cfg(feature = "validate")]
+pub(crate) use self::matched::limits;
+pub(crate) use self::matched::{Leg, Matched};
 pub(crate) use self::responder::{Needs, Respond, Responder};
 pub(crate) use self::shard::Shards;
 use crate::limits::Limits;
