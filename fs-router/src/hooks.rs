@@ -65,8 +65,8 @@ pub(crate) fn provide(handler: Responder) -> Responder {
         fn respond<'a>(&'a self, request: Request, limits: &'a Limits) -> Answering<'a> {
             let (parts, body) = request.into_parts();
             let head = Arc::new(parts.clone());
-            // A prompt handler runs its extractors as it is called, so the call is in scope too.
             let request = Request::from_parts(parts, body);
+            // A prompt handler runs its extractors as it is called, so the call is in scope too.
             Box::pin(HEAD.scope(head, async { self.0.respond(request, limits).await }))
         }
     }

@@ -3,7 +3,7 @@
 use std::future::{poll_fn, ready};
 
 use crate::flow::{After, Transform};
-use crate::future::{Answering, BoxFuture};
+use crate::future::{Answering, BoxFuture, boxed};
 use crate::refusal::{Renderer, catch, catch_answer, catch_future, render};
 use crate::steps::{Afters, Passage, Run};
 use crate::{IntoResponse, Request, Response};
@@ -23,9 +23,8 @@ pub trait Chain: Send + 'static {
 /// Sends a request down `chain`. A panic anywhere on the way becomes a 500 on the spot.
 #[inline]
 pub fn pass(mut chain: impl Chain, request: Request) -> BoxFuture {
-    let place = Box::new_uninit();
     let mut slot = Some(request);
-    let way = async move {
+    boxed(move || async move {
         let request = slot.as_mut().expect("only the end takes the request");
         let outer_renderer = Renderer::of(request);
         let (mut response, mut afters) = (None, Afters::new());
@@ -67,9 +66,7 @@ pub fn pass(mut chain: impl Chain, request: Request) -> BoxFuture {
             render_some(outer_renderer.as_ref().or(chain.renderer()), &mut response);
         }
         response.expect("every way here leaves a response")
-    };
-    let way = Box::write(place, way);
-    Box::into_pin(way)
+    })
 }
 
 #[inline]

@@ -63,7 +63,7 @@ where
 
     #[inline]
     fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        async move { (self.0)(request).into_flow() }
+        async move { (self.0)(request) }
     }
 }
 
@@ -115,7 +115,7 @@ where
 
     #[inline]
     fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        async move { (self.0)(request, &self.1).into_flow() }
+        async move { (self.0)(request, &self.1) }
     }
 }
 

@@ -27,6 +27,7 @@ where
     H: Handler<Args, Output: Reply, Future: Send>,
 {
     fn start(&self, arguments: Args) -> BoxFuture {
+        // Erased before it is pinned, so that the pinning is not compiled for each handler.
         let future: Box<dyn Answer> = Box::new(self.call(arguments));
         Box::into_pin(future)
     }

@@ -28,8 +28,9 @@ pub(crate) fn of_one(argument: &str) -> Needs {
 
 /// Whether each of `arguments` is ready the first time that it is polled.
 pub(super) fn are_prompt(arguments: &str) -> bool {
-    let mut each = elements(arguments);
-    of(arguments) < Needs::Everything && each.all(|argument| of_prompt(argument).is_some())
+    // A name that is not read as a tuple has no elements, and may be anything.
+    let mut each = elements(arguments).peekable();
+    each.peek().is_some() && each.all(|argument| of_prompt(argument).is_some())
 }
 
 fn of_prompt(argument: &str) -> Option<Needs> {
