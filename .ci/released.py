@@ -1,4 +1,4 @@
-"""Checks that programs written against the released commit keep working: `released.py api|apps`.
+"""Checks that programs written against the released commits keep working: `released.py api|apps`.
 
 Both checks build in the workspace's own target directory, to reuse the dependencies that are there.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from workspace import ROOT, Package, members, published, target_directory
 
-RELEASED = "7eb480b"
+RELEASES = ["7eb480b", "f750b62"]
 TARGET = target_directory()
 # Nothing else can turn on rustdoc's JSON on stable Rust. Set for all of cargo, the variable would
 # make it build the dependencies again.
@@ -29,10 +29,10 @@ def empty_folder(name: str) -> Path:
     return folder
 
 
-def unpack_released(folder: Path, *paths: str) -> None:
-    archive = subprocess.run(["git", "archive", RELEASED, *paths], cwd=ROOT, stdout=subprocess.PIPE)
+def unpack(release: str, folder: Path, *paths: str) -> None:
+    archive = subprocess.run(["git", "archive", release, *paths], cwd=ROOT, stdout=subprocess.PIPE)
     if archive.returncode != 0:
-        sys.exit(f"Commit {RELEASED} cannot be read. In a shallow clone, run git fetch --unshallow")
+        sys.exit(f"Commit {release} cannot be read. In a shallow clone, run git fetch --unshallow")
     subprocess.run(["tar", "-x", "-m", "-C", folder], input=archive.stdout, check=True)
 
 
@@ -58,10 +58,14 @@ def library(package: Package) -> str | None:
     return next((own["name"] for own in package["targets"] if kinds & set(own["kind"])), None)
 
 
-def describe(root: Path, libraries: list[str], name: str) -> Path:
-    """Gives a folder with rustdoc's JSON for each of `libraries`."""
+def libraries(root: Path) -> list[str]:
+    return [name for package in published(root) if (name := library(package))]
+
+
+def describe(root: Path, name: str) -> Path:
+    """Gives a folder with rustdoc's JSON for each published library."""
     folder = empty_folder(name)
-    files = [TARGET / "doc" / f"{own}.json" for own in libraries]
+    files = [TARGET / "doc" / f"{own}.json" for own in libraries(root)]
     for file in files:
         file.unlink(missing_ok=True)
     arguments = ["doc", "--quiet", "--workspace", "--lib", "--all-features", "--no-deps"]
@@ -94,21 +98,20 @@ def manifest_breaks(old: Package, new: Package | None) -> list[str]:
     return breaks
 
 
-def check_api() -> None:
+def check_api(release: str, after: Path) -> None:
     """A crate that is newer than the release has nothing to be compared with."""
     source = empty_folder("source")
-    unpack_released(source)
+    unpack(release, source)
     released = published(source)
     current = {package["name"]: package for package in published(ROOT)}
     breaks = [own for old in released for own in manifest_breaks(old, current.get(old["name"]))]
     if breaks:
         sys.exit("\n".join(breaks))
 
-    libraries = [name for package in released if (name := library(package))]
-    before, after = describe(source, libraries, "before"), describe(ROOT, libraries, "after")
+    before = describe(source, "before")
     broken = []
-    for name in libraries:
-        print(f"Comparing {name} with {RELEASED}", flush=True)
+    for name in libraries(source):
+        print(f"Comparing {name} with {release}", flush=True)
         # Left to judge by the version, it would allow anything after a step from 0.1 to 0.2.
         command = ["cargo", "semver-checks", "--release-type=minor"]
         command += [f"--baseline-rustdoc={before / name}.json"]
@@ -116,11 +119,10 @@ def check_api() -> None:
         if subprocess.run(command).returncode != 0:
             broken.append(name)
     if broken:
-        sys.exit(f"The released API has changed in {', '.join(broken)}")
+        sys.exit(f"The API of {release} has changed in {', '.join(broken)}")
 
 
-def check_apps() -> None:
-    """Tests a copy of the checkout that has the released examples, and the testkit that they use."""
+def copy_without_examples() -> Path:
     copy = empty_folder("apps")
     listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
     listing += [":!examples", ":!testkit"]
@@ -128,7 +130,14 @@ def check_apps() -> None:
         if (ROOT / name).is_file():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, copy / name)
-    unpack_released(copy, "examples", "testkit")
+    return copy
+
+
+def check_apps(release: str, copy: Path) -> None:
+    """Tests the release's examples in `copy`, with the testkit that they use."""
+    for name in ("examples", "testkit"):
+        shutil.rmtree(copy / name, ignore_errors=True)
+    unpack(release, copy, "examples", "testkit")
     tests = {
         f"--test={target['name']}"
         for package in members(copy)
@@ -143,9 +152,14 @@ def check_apps() -> None:
 def main() -> None:
     match sys.argv[1:]:
         case ["api"]:
-            check_api()
+            after = describe(ROOT, "after")
+            for release in RELEASES:
+                check_api(release, after)
         case ["apps"]:
-            check_apps()
+            # One copy for all, so that today's crates are built once.
+            copy = copy_without_examples()
+            for release in RELEASES:
+                check_apps(release, copy)
         case _:
             sys.exit("usage: released.py api|apps")
 

@@ -10,7 +10,7 @@ mod tools;
 
 pub use app::App;
 pub use contract::check_contract;
-pub use data::shared_data;
+pub use data::with_shared_data;
 pub use exchange::{Call, Reply, behind, get, next_chunk, request, stream};
 pub use process::{is_rerun, page_in_chromium, rerun, run as output_of};
 pub use socket::{Connection, serve};

@@ -5,7 +5,15 @@ use std::collections::BTreeMap;
 use crate::package::Package;
 
 /// One operation a line: the method, a tab, and the path in folder syntax.
-const OPERATIONS: &str = "github-routes.tsv";
+const OWN: &str = "GET\t/teas
+POST\t/teas
+GET\t/teas/[tea]
+DELETE\t/teas/[tea]
+GET\t/teas/[tea]/harvests/latest
+GET\t/teas/[tea]/harvests/[year]
+PUT\t/teas/[tea]/photos/[...path]
+PATCH\t/growers/[grower]/gardens/[garden]
+";
 
 const APP: &str = r#"
 mod api { fs_router::include_routes!("src/api"); }
@@ -36,13 +44,10 @@ fn exchange(method: &str, path: &str) -> (String, String) {
 }
 
 #[test]
-#[ignore = "needs shared/data/github-routes.tsv beside the checkout"]
-fn each_github_operation_reaches_its_own_handler_with_its_parameters() {
-    let Some(listing) = testkit::shared_data(OPERATIONS) else {
-        return;
-    };
+#[ignore = "builds an app of some hundred routes"]
+fn each_listed_operation_reaches_its_own_handler_with_its_parameters() {
+    let listing = testkit::with_shared_data(OWN, "github-routes.tsv").concat();
     let operations = Vec::from_iter(listing.lines().map(|line| line.split_once('\t').unwrap()));
-    assert_eq!(operations.len(), 239);
 
     let mut files = BTreeMap::<_, String>::new();
     for (method, path) in &operations {

@@ -97,31 +97,28 @@ async fn the_document_passes_redoclys_lint() {
 }
 
 #[tokio::test]
-#[ignore = "needs RealWorld's document in ../shared/data"]
 async fn operations_parameters_and_security_are_those_of_realworld() {
-    let Some(theirs) = testkit::shared_data("conduit-openapi.yml") else {
-        return;
-    };
-    let theirs: Value = yaml_serde::from_str(&theirs).unwrap();
-    let ours = ours().await;
-    let (expected, actual) = (operations(&theirs, ""), operations(&ours, "/api"));
-    assert_eq!(expected.len(), 19);
-    assert_eq!(
-        Vec::from_iter(actual.keys()),
-        Vec::from_iter(expected.keys())
-    );
+    for theirs in testkit::with_shared_data(include_str!("sample.yml"), "conduit-openapi.yml") {
+        assert_follows(&ours().await, &yaml_serde::from_str(&theirs).unwrap());
+    }
+}
+
+fn assert_follows(ours: &Value, theirs: &Value) {
+    let (expected, actual) = (operations(theirs, ""), operations(ours, "/api"));
+    assert_eq!(actual.len(), 19);
+    assert!(!expected.is_empty());
 
     for (name, operation) in expected {
-        let mut expected = signature(&theirs, operation);
+        let mut expected = signature(theirs, operation);
         if OPTIONAL_TOKEN.contains(&name.as_str()) {
             assert_eq!(expected["security"], Value::Null, "{name}");
             expected["security"] = json!([{ "Token": [] }, {}]);
         }
-        assert_eq!(signature(&ours, actual[&name]), expected, "{name}");
+        assert_eq!(signature(ours, actual[&name]), expected, "{name}");
     }
     for key in ["type", "in", "name"] {
-        let [ours, theirs] = [&ours, &theirs]
-            .map(|document| &document["components"]["securitySchemes"]["Token"][key]);
+        let [ours, theirs] =
+            [ours, theirs].map(|document| &document["components"]["securitySchemes"]["Token"][key]);
         assert_eq!(ours, theirs);
     }
 }
