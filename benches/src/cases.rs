@@ -143,10 +143,26 @@ pub const LIST_SIZES: [(&str, usize); 3] = [("10k", 10_000), ("100k", 100_000), 
 
 /// Every case. The timeouts need a tokio runtime to have been entered.
 pub fn all() -> Vec<Case> {
-    [routing(), bodies(), tables()]
+    [ordinary(), routing(), bodies(), tables()]
         .into_iter()
         .flatten()
         .collect()
+}
+
+/// Routes as apps write them, with a body limit set.
+pub fn ordinary() -> Vec<Case> {
+    let case = |(name, path): (&str, &str)| {
+        let probes = vec![Probe::new(Method::GET, path).header("x-tenant", "acme")];
+        let name = format!("ordinary-{name}");
+        Case::new(name, ours::limited(), peer::limited, probes, 200)
+    };
+    let all = [
+        ("extractor", "/api/own"),
+        ("layer", "/api/layered"),
+        ("next", "/api/wrapped"),
+        ("route", "/api/guarded/shops/4821"),
+    ];
+    all.map(case).into()
 }
 
 /// The cases of routing and middleware.

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use fs_router::__private::{RequestPath, Trie, parse_path};
+use fs_router::__private::{RequestPath, Segment, Trie, captures, parse_path};
 
 use crate::table::{Table, in_braces};
+use crate::work::look_at;
 
 /// One table in both matchers, and the paths to look up.
 #[derive(Debug)]
@@ -13,7 +14,7 @@ pub struct Matching {
     pub name: String,
     /// To be looked up in turn.
     pub paths: Vec<String>,
-    ours: Trie<()>,
+    ours: Trie<Vec<Segment>>,
     matchit: matchit::Router<()>,
 }
 
@@ -39,8 +40,8 @@ impl Matching {
         let (mut ours, mut matchit) = (Trie::default(), matchit::Router::new());
         let routes: BTreeSet<_> = table.operations.iter().map(|(_, path)| path).collect();
         for route in routes {
-            *ours.slot(&parse_path(route).expect("the route should be in folder syntax")) =
-                Some(());
+            let url = parse_path(route).expect("the route should be in folder syntax");
+            *ours.slot(&url) = Some(url.clone());
             matchit
                 .insert(in_braces(route), ())
                 .expect("matchit should take the route");
@@ -53,15 +54,21 @@ impl Matching {
         }
     }
 
-    /// Whether our trie has a route for `path`.
+    /// Whether our trie has a route for `path`. It looks at each parameter.
     #[inline]
     pub fn ours(&self, path: &str) -> bool {
-        RequestPath::new(path, false).is_ok_and(|path| self.ours.find(path).is_some())
+        let checked = RequestPath::new(path, false).ok();
+        let url = checked.and_then(|checked| self.ours.find(checked));
+        url.inspect(|url| captures(url, path).for_each(|own| look_at(&(own.name, own.text))))
+            .is_some()
     }
 
-    /// Whether matchit has.
+    /// The same in matchit.
     #[inline]
     pub fn matchit(&self, path: &str) -> bool {
-        self.matchit.at(path).is_ok()
+        let found = self.matchit.at(path);
+        found
+            .inspect(|found| found.params.iter().for_each(|own| look_at(&own)))
+            .is_ok()
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fs_router::prelude::*;
-use fs_router::{BoxError, Builder, FieldError, Folder, Manifest, Route};
+use fs_router::{BoxError, Builder, FieldError, Folder, Limits, Manifest, Route};
 use onion_body_size_limiter::BodySizeLimiter;
 use onion_compression::Compression;
 use onion_cors::Cors;
@@ -92,6 +92,11 @@ fn built(builder: Builder) -> FsRouter {
 /// The tree as it is.
 pub fn router() -> FsRouter {
     built(builder())
+}
+
+/// The tree with a body limit of its own.
+pub fn limited() -> FsRouter {
+    built(builder().limits(Limits::new().body(BODY_LIMIT)))
 }
 
 /// The tree behind one onion of `count` functions.

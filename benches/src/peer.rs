@@ -28,7 +28,7 @@ use tower_http::timeout::TimeoutLayer;
 use crate::table::{Table, in_braces};
 use crate::work::{
     BODY_LIMIT, Behaviour, DEADLINE, HELLO, Member, Order, Point, Problem, QUOTA, Row, SECRET,
-    User, bare, look_at, rows,
+    Tenant, User, bare, look_at, no_store, row, rows,
 };
 
 /// How an axum app is written.
@@ -90,6 +90,10 @@ fn admit(mut request: Request) -> Result<Request, StatusCode> {
     let member = Member::find(request.method())?;
     request.extensions_mut().insert(member);
     Ok(request)
+}
+
+fn admitted(request: Request) -> Request {
+    admit(request).unwrap_or_default()
 }
 
 async fn guard(request: Request, next: Next) -> Result<Response, StatusCode> {
@@ -184,9 +188,7 @@ fn routes(style: Style) -> Router {
     };
     let guarded = match style {
         Style::FromFn => get(guarded).layer(from_fn(guard)),
-        Style::Layers => get(guarded).layer(MapRequestLayer::new(|request| {
-            admit(request).unwrap_or_default()
-        })),
+        Style::Layers => get(guarded).layer(MapRequestLayer::new(admitted)),
     };
     Router::new()
         .route("/api/guarded", guarded)
@@ -213,6 +215,34 @@ fn finished(router: Router, style: Style) -> Router {
 /// The same URLs as our tree.
 pub fn router(style: Style) -> Router {
     finished(routes(style), style)
+}
+
+async fn own(tenant: Tenant) -> Body {
+    look_at(&tenant);
+    bare()
+}
+
+async fn shop(
+    Extension(member): Extension<Member>,
+    Path(shop): Path<usize>,
+    tenant: Tenant,
+) -> Json<Row> {
+    Json(row(shop, member, &tenant))
+}
+
+/// The ordinary routes, with a body limit. Each has all its layers in one call, which is fastest.
+pub fn limited(style: Style) -> Router {
+    let limit = DefaultBodyLimit::max(BODY_LIMIT);
+    let shop = match style {
+        Style::FromFn => get(shop).layer((limit, from_fn(guard))),
+        Style::Layers => get(shop).layer((limit, MapRequestLayer::new(admitted))),
+    };
+    let router = Router::new()
+        .route("/api/own", get(own).layer(limit))
+        .route("/api/layered", get(hello).layer((limit, no_store())))
+        .route("/api/wrapped", get(hello).layer((limit, from_fn(proceed))))
+        .route("/api/guarded/shops/{shop}", shop);
+    finished(router.fallback(miss), style)
 }
 
 /// Layers in one `layer` call are boxed once, and so are faster than one call each.

@@ -3,7 +3,10 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+use fs_router::FromRequestParts;
+use fs_router::http::request::Parts;
 use fs_router::prelude::*;
+use tower_http::set_header::SetResponseHeaderLayer;
 
 /// The body of the plain routes.
 pub const HELLO: &str = "Hello";
@@ -97,6 +100,25 @@ impl Member {
     }
 }
 
+/// An extractor of the app's own.
+#[derive(Debug)]
+pub struct Tenant(HeaderValue);
+
+impl<S: Sync> FromRequestParts<S> for Tenant {
+    type Rejection = StatusCode;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, StatusCode> {
+        let name = parts.headers.get("x-tenant").cloned();
+        name.map(Self).ok_or(StatusCode::FORBIDDEN)
+    }
+}
+
+/// A layer of tower-http's.
+pub fn no_store() -> SetResponseHeaderLayer<HeaderValue> {
+    let value = HeaderValue::from_static("no-store");
+    SetResponseHeaderLayer::overriding(header::CACHE_CONTROL, value)
+}
+
 /// A token's claims.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct User {
@@ -118,4 +140,12 @@ pub(crate) fn rows(count: usize, user: &User) -> Vec<Row> {
         owner: user.sub.clone(),
     };
     (0..count).map(row).collect()
+}
+
+pub(crate) fn row(shop: usize, member: Member, tenant: &Tenant) -> Row {
+    Row {
+        id: shop + member.0,
+        name: "The shop on the corner".to_owned(),
+        owner: tenant.0.to_str().unwrap_or_default().to_owned(),
+    }
 }

@@ -31,7 +31,8 @@ async fn main() -> Result<(), BoxError> {
         return Err("usage: repeat CASE fs-router|axum|axum-layers COUNT".into());
     };
     // Under callgrind, making the other cases takes a minute.
-    let mut cases = cases::routing();
+    let mut cases = cases::ordinary();
+    cases.extend(cases::routing());
     if !cases.iter().any(|case| case.name == *name) {
         cases = cases::all();
     }

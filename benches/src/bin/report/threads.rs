@@ -11,12 +11,13 @@ use tokio::runtime::Handle;
 
 use crate::turns::{self, Contest, Side};
 
-const CASES: [&str; 4] = ["static", "continue-3", "folders-4", "params"];
+const CASES: [&str; 4] = ["ordinary-route", "ordinary-layer", "static", "continue-3"];
 /// For each thread. They are made beforehand, so that both threads are in the router all the time.
 const REQUESTS: usize = 10_000;
 
 pub fn report(is_wanted: impl Fn(&str) -> bool) {
-    let (first, second) = (cases::routing(), cases::routing());
+    let all = || Vec::from_iter(cases::ordinary().into_iter().chain(cases::routing()));
+    let (first, second) = (all(), all());
     let mut contests = Vec::new();
     for (one, other) in first.iter().zip(&second) {
         let name = format!("threads-{}", one.name);

@@ -1,0 +1,5 @@
+use fs_router::prelude::*;
+
+pub async fn get() -> Body {
+    crate::work::bare()
+}
