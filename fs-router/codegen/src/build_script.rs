@@ -31,6 +31,15 @@ fn generate(folder: &str, kind: Kind) {
     println!(r#"cargo::rustc-check-cfg=cfg(target_os, values("qnx"))"#);
 
     let tree = Tree::read(&package, folder, kind);
+    for file in &tree.origins {
+        // A line break would end the command, so such a file is watched through its package.
+        let is_one_line = !file.to_string_lossy().contains(['\n', '\r']);
+        let watched = if is_one_line { file } else { &package };
+        println!("cargo::rerun-if-changed={}", watched.display());
+    }
+    for warning in tree.warnings() {
+        println!("cargo::warning={warning}");
+    }
     // The compiler explains a syntax error better than we can, so it gets to see the file.
     if !tree.mistakes().iter().all(|mistake| mistake.is_syntax) {
         for mistake in tree.mistakes() {

@@ -35,6 +35,12 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
+    /// The route and middleware files at and below it.
+    pub fn all_sources(&self) -> Vec<&Source> {
+        let below = self.children.iter().flat_map(Self::all_sources);
+        self.sources.iter().chain(below).collect()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.sources.is_empty() && self.files.is_empty() && self.children.is_empty()
     }
@@ -71,6 +77,11 @@ pub(crate) struct Item {
     pub arity: Option<usize>,
     /// Whether it has arguments, and none of them is a reference.
     pub takes_values: bool,
+    /// The path after `pub use`. It is empty for a function.
+    pub import: Vec<String>,
+    /// The `get_openapi` beside a re-exported handler: its path from the folder's module, and the
+    /// conditions that it is behind.
+    pub origin_openapi: Option<(String, Vec<String>)>,
 }
 
 /// Ordered as middleware runs: the file's before a method's.

@@ -6,6 +6,7 @@ mod emit;
 mod folder;
 mod method;
 mod mistake;
+mod module_name;
 mod operations;
 mod scan;
 mod tree;

@@ -9,6 +9,8 @@ pub struct Mistake {
     line: Option<usize>,
     message: String,
     pub(crate) is_syntax: bool,
+    /// Whether the build goes on.
+    pub(crate) is_warning: bool,
 }
 
 impl Mistake {
@@ -18,6 +20,14 @@ impl Mistake {
             line: None,
             message: message.into(),
             is_syntax: false,
+            is_warning: false,
+        }
+    }
+
+    pub(crate) fn warning(place: &str, message: impl Into<String>) -> Self {
+        Self {
+            is_warning: true,
+            ..Self::new(place, message)
         }
     }
 

@@ -13,6 +13,9 @@ pub struct Tree {
     path: PathBuf,
     root: Folder,
     mistakes: Vec<Mistake>,
+    warnings: Vec<Mistake>,
+    /// The files that re-exported handlers come from.
+    pub(crate) origins: Vec<PathBuf>,
 }
 
 impl Tree {
@@ -20,20 +23,29 @@ impl Tree {
     pub fn read(package: &Path, folder: &str, kind: Kind) -> Self {
         let path = package.join(folder);
         let mut mistakes = Vec::new();
-        let root = scan::scan(&path, folder, kind, &mut mistakes);
+        let mut root = scan::scan(&path, folder, kind, &mut mistakes);
+        let origins = scan::follow_reexports(package, &mut root, &mut mistakes);
         check::check(&root, &mut mistakes);
         mistakes.sort();
         mistakes.dedup();
+        let (warnings, mistakes) = mistakes.into_iter().partition(|own| own.is_warning);
         Self {
             path,
             root,
             mistakes,
+            warnings,
+            origins,
         }
     }
 
     /// Everything that is wrong with the tree, by file and line.
     pub fn mistakes(&self) -> &[Mistake] {
         &self.mistakes
+    }
+
+    /// What builds, but is hardly meant.
+    pub fn warnings(&self) -> &[Mistake] {
+        &self.warnings
     }
 
     /// Every handler and page, in folder order.
@@ -43,13 +55,8 @@ impl Tree {
 
     /// The route and middleware files. Helpers hang from their `mod` lines.
     pub fn rust_files(&self) -> Vec<&Path> {
-        let mut files = Vec::new();
-        let mut folders = vec![&self.root];
-        while let Some(folder) = folders.pop() {
-            files.extend(folder.sources.iter().map(|source| source.path.as_path()));
-            folders.extend(&folder.children);
-        }
-        files
+        let sources = self.root.all_sources().into_iter();
+        sources.map(|source| source.path.as_path()).collect()
     }
 
     /// The Rust source that builds the tree's manifest.

@@ -2,8 +2,8 @@
 
 use fs_router_grammar::parameters;
 
-use super::module_name::identifier;
 use crate::folder::{Folder, Name, Role};
+use crate::module_name::identifier;
 
 /// Its lines, or none. `names` lead from the tree's root to `folder`.
 pub(super) fn function(folder: &Folder, names: &[&Name]) -> Vec<String> {

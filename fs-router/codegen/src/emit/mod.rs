@@ -5,14 +5,13 @@
 //! `{:?}` or `escape_debug`, which keeps quotes, line breaks and Windows' backslashes as text.
 
 mod link;
-mod module_name;
 
 use std::path::Path;
 
-use self::module_name::ModuleNames;
 use crate::folder::{FileRole, Folder, Item, Name, Role, ServedFile, Source, SourceName};
 use crate::method::Method;
 use crate::mistake::Mistake;
+use crate::module_name::ModuleNames;
 
 const NEW_FOLDER: &str = "::fs_router::Folder::<__State>::new()";
 
@@ -159,8 +158,10 @@ impl Emitter<'_> {
         self.hand_over(&[item], opening, method, argument(source, module, item));
         let place = format!("{}:{}", source.place, item.line);
         let mut calls = format!(".middleware_source({place:?})");
-        if item.returns_future && item.takes_values {
-            let function = format!("self::{module}::{}", item.role.function());
+        let function = format!("self::{module}::{}", item.role.function());
+        if item.arity.is_none() {
+            calls += &format!(".describe_middleware(::fs_router::__describe!(? {function}))");
+        } else if item.returns_future && item.takes_values {
             calls += &format!(".describe_middleware({})", describe(&function, item));
         }
         self.statement(&[item], format!("let {owner} = {owner}{calls};"));
@@ -185,6 +186,13 @@ impl Emitter<'_> {
         }
         self.statement(&[item], format!("let route = route{calls};"));
 
+        if let Some((function, conditions)) = &item.origin_openapi {
+            for condition in conditions {
+                self.line(format!("#[cfg({condition})]"));
+            }
+            let statement = format!("let route = route.describe_as_origin({function});");
+            self.statement(&[item], statement);
+        }
         for amendment in &source.items {
             if amendment.role == Role::OpenApi(method) {
                 let opening = "let route = route.describe(".to_owned();

@@ -24,9 +24,12 @@ pub(super) fn read(
         }
     };
 
-    let known = mistakes.len();
+    let (known, mut warnings) = (mistakes.len(), Vec::new());
     let mut items = Vec::new();
-    for signature in signatures {
+    let is_item = |own: &Signature| own.is_public || own.import.is_empty();
+    for signature in signatures.into_iter().filter(is_item) {
+        let warning = misspelt_openapi(&signature);
+        warnings.extend(warning.map(|own| Mistake::warning(place, own).at(signature.line)));
         match role(&signature, file) {
             Err(message) => mistakes.push(Mistake::new(place, message).at(signature.line)),
             Ok(None) => {}
@@ -39,6 +42,8 @@ pub(super) fn read(
                 returns_future: signature.returns_future,
                 arity: signature.arity,
                 takes_values: signature.takes_values,
+                import: signature.import,
+                origin_openapi: None,
             }),
         }
     }
@@ -48,6 +53,7 @@ pub(super) fn read(
         let missing = missing(&items, file);
         mistakes.extend(missing.map(|(line, message)| Mistake::new(place, message).at(line)));
     }
+    mistakes.extend(warnings);
     items
 }
 
@@ -56,7 +62,8 @@ fn load(path: &Path, place: &str) -> Result<Vec<Signature>, Mistake> {
         io::ErrorKind::InvalidData => Mistake::new(place, "Rust reads only UTF-8: save it as that"),
         _ => Mistake::new(place, format!("cannot read this file: {error}")),
     })?;
-    signatures::parse(&text).map_err(|(line, message)| {
+    let signatures = signatures::parse(&text).map(|module| module.signatures);
+    signatures.map_err(|(line, message)| {
         let mut mistake = Mistake::new(place, format!("syntax error: {message}")).at(line);
         mistake.is_syntax = true;
         mistake
@@ -132,6 +139,25 @@ fn misspelt_middleware(name: &str) -> Option<String> {
         .filter(|role| matches!(role, Role::Middleware(_)))
         .map(Role::function)
         .find(|meant| distance(name, meant) <= 1)
+}
+
+fn misspelt_openapi(signature: &Signature) -> Option<String> {
+    let name = signature.name.to_lowercase();
+    let distances = Method::ALL.map(|method| {
+        let meant = Role::OpenApi(method).function();
+        let swapped = format!("openapi_{}", method.name());
+        (
+            distance(&name, &meant).min(distance(&name, &swapped)),
+            meant,
+        )
+    });
+    let (distance, meant) = distances.into_iter().min()?;
+    (signature.is_public && distance <= 2 && name != meant).then(|| {
+        let name = &signature.name;
+        format!(
+            "{name} would never run: rename it to {meant}, or make it private if it is a helper"
+        )
+    })
 }
 
 /// What the file, or an item in it, cannot do without.

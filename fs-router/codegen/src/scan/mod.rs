@@ -2,6 +2,8 @@
 
 mod file_name;
 mod items;
+mod modules;
+mod reexports;
 mod signatures;
 
 use std::fs;
@@ -10,7 +12,9 @@ use std::path::{Path, PathBuf};
 use fs_router_grammar::{FolderName, Segment, composed};
 
 pub use self::file_name::is_hidden;
+pub(crate) use self::reexports::follow_reexports;
 use crate::folder::{FileRole, Folder, Kind, Name, ServedFile, Source};
+use crate::method::Method;
 use crate::mistake::Mistake;
 
 pub(crate) fn scan(path: &Path, place: &str, kind: Kind, mistakes: &mut Vec<Mistake>) -> Folder {
@@ -110,6 +114,13 @@ impl Scanner<'_> {
                     "this file would be ignored: rename it to {meant}, or claim it with a `mod` line if it is a helper"
                 );
                 self.report(place, message);
+            } else if let Some(handler) = stray_handler(path, name) {
+                let message = format!(
+                    "{} is not routed from here: rename the file to route.rs, or claim it with a `mod` line if it is a helper",
+                    handler.name
+                );
+                let warning = Mistake::warning(place, message).at(handler.line);
+                self.mistakes.push(warning);
             }
             return false;
         };
@@ -154,6 +165,16 @@ impl Scanner<'_> {
         let text = composed(name);
         Name { text, meaning }
     }
+}
+
+/// A handler in a file that the compiler never sees, such as an `index.rs`.
+fn stray_handler(path: &Path, name: &str) -> Option<signatures::Signature> {
+    let handler = (signatures::read(path).signatures.into_iter())
+        .find(|own| own.is_public && own.returns_future && Method::parse(&own.name).is_some())?;
+    let as_module = path.parent()?.with_extension("rs");
+    let is_claimed =
+        signatures::is_claimed(path) || (name == "mod.rs" && signatures::is_claimed(&as_module));
+    (!is_claimed && !name.starts_with('_')).then_some(handler)
 }
 
 /// A folder's real path and its entries, in an order that no file system decides.

@@ -6,12 +6,33 @@ use std::path::Path;
 use syn::ext::IdentExt;
 use syn::{Attribute, Expr, Lit, Meta, ReturnType, Type, UseTree, Visibility};
 
-/// A function at the top level of a file, or a name that `pub use` brings in.
+/// What a file or an inline module declares.
+#[derive(Default)]
+pub(super) struct Module {
+    pub signatures: Vec<Signature>,
+    pub children: Vec<Child>,
+    /// The folders that it names in `include_routes!` or `include_pages!`.
+    pub trees: Vec<String>,
+}
+
+/// A `mod` item.
+pub(super) struct Child {
+    pub name: String,
+    /// What its `#[path]` says.
+    pub path: Option<String>,
+    pub inline: Option<Module>,
+}
+
+/// A function, or a name that `use` brings in.
 pub(super) struct Signature {
     /// `*` for a glob.
     pub name: String,
     pub line: usize,
     pub is_public: bool,
+    /// Whether the whole crate may name it.
+    pub is_crate_wide: bool,
+    /// The path after `use`. It is empty for a function.
+    pub import: Vec<String>,
     pub returns_future: bool,
     pub arity: Option<usize>,
     /// Whether it has arguments, and takes all of them by value, as extractors are taken.
@@ -21,44 +42,70 @@ pub(super) struct Signature {
     pub deprecated: bool,
 }
 
-/// The signatures in `text`, or the line and the message of its syntax error.
-pub(super) fn parse(text: &str) -> Result<Vec<Signature>, (usize, String)> {
+/// What `text` declares, or the line and the message of its syntax error.
+pub(super) fn parse(text: &str) -> Result<Module, (usize, String)> {
     let file =
         syn::parse_file(text).map_err(|error| (error.span().start().line, error.to_string()))?;
-    let signature = |name: String, line, attributes: &[Attribute], visibility| Signature {
+    Ok(module(&file.attrs, &file.items))
+}
+
+/// Nothing, if the file cannot be read. The compiler reports that, if it matters.
+pub(super) fn read(path: &Path) -> Module {
+    let text = fs::read_to_string(path).unwrap_or_default();
+    parse(&text).unwrap_or_default()
+}
+
+fn module(own_attributes: &[Attribute], items: &[syn::Item]) -> Module {
+    let signature = |(name, line), attributes: &[Attribute], visibility| Signature {
         name,
         line,
         is_public: is_public(visibility),
+        is_crate_wide: match visibility {
+            Visibility::Restricted(restricted) => restricted.path.is_ident("crate"),
+            other => is_public(other),
+        },
+        import: Vec::new(),
         returns_future: true,
         arity: None,
         takes_values: false,
-        conditions: conditions(file.attrs.iter().chain(attributes)),
+        conditions: conditions(own_attributes.iter().chain(attributes)),
         docs: docs(attributes),
         deprecated: attributes.iter().any(|a| a.path().is_ident("deprecated")),
     };
 
-    let mut found = Vec::new();
-    for item in &file.items {
+    let mut found = Module::default();
+    for item in items {
         match item {
-            syn::Item::Fn(function) => {
-                let (name, line) = named(&function.sig.ident);
-                found.push(Signature {
-                    returns_future: function.sig.asyncness.is_some()
-                        || mentions_future(&function.sig.output),
-                    arity: Some(function.sig.inputs.len()),
-                    takes_values: takes_values(&function.sig),
-                    ..signature(name, line, &function.attrs, &function.vis)
-                });
-            }
-            syn::Item::Use(import) if is_public(&import.vis) => {
-                for (name, line) in imported(&import.tree) {
-                    found.push(signature(name, line, &import.attrs, &import.vis));
+            syn::Item::Fn(function) => found.signatures.push(Signature {
+                returns_future: function.sig.asyncness.is_some()
+                    || mentions_future(&function.sig.output),
+                arity: Some(function.sig.inputs.len()),
+                takes_values: takes_values(&function.sig),
+                ..signature(named(&function.sig.ident), &function.attrs, &function.vis)
+            }),
+            syn::Item::Use(item) => {
+                for (name, import) in imported(&item.tree, &[]) {
+                    let own = signature(name, &item.attrs, &item.vis);
+                    found.signatures.push(Signature { import, ..own });
                 }
             }
+            syn::Item::Mod(item) => found.children.push(Child {
+                name: named(&item.ident).0,
+                path: text_values(&item.attrs, "path").next(),
+                inline: (item.content.as_ref()).map(|(_, items)| module(&[], items)),
+            }),
+            syn::Item::Macro(item) => found.trees.extend(included_tree(&item.mac)),
             _ => {}
         }
     }
-    Ok(found)
+    found
+}
+
+fn included_tree(call: &syn::Macro) -> Option<String> {
+    let name = &call.path.segments.last()?.ident;
+    let first = call.tokens.clone().into_iter().take(1).collect();
+    let folder = syn::parse2::<syn::LitStr>(first).ok()?;
+    (name == "include_routes" || name == "include_pages").then(|| folder.value())
 }
 
 /// Whether a `mod` line beside `path`, or in the module that owns its folder, brings the file in.
@@ -71,15 +118,11 @@ pub(super) fn is_claimed(path: &Path) -> bool {
         .map(|entry| entry.path())
         .chain([folder.with_extension("rs")])
         .filter(|candidate| candidate.extension().is_some_and(|ending| ending == "rs"))
-        .filter_map(|candidate| syn::parse_file(&fs::read_to_string(candidate).ok()?).ok())
-        .flat_map(|file| file.items)
-        .any(|item| match item {
-            syn::Item::Mod(module) if module.content.is_none() => {
-                let explicit = text_values(&module.attrs, "path").next();
-                let file = explicit.unwrap_or_else(|| format!("{}.rs", module.ident.unraw()));
-                Path::new(&file).file_name() == Some(name)
-            }
-            _ => false,
+        .flat_map(|candidate| read(&candidate).children)
+        .filter(|child| child.inline.is_none())
+        .any(|child| {
+            let file = child.path.unwrap_or_else(|| format!("{}.rs", child.name));
+            Path::new(&file).file_name() == Some(name)
         })
 }
 
@@ -87,13 +130,21 @@ fn named(ident: &syn::Ident) -> (String, usize) {
     (ident.unraw().to_string(), ident.span().start().line)
 }
 
-fn imported(tree: &UseTree) -> Vec<(String, usize)> {
+/// Each name with its line, and the path that it stands for.
+fn imported(tree: &UseTree, before: &[String]) -> Vec<((String, usize), Vec<String>)> {
+    let to = |last: &syn::Ident| [before, &[named(last).0]].concat();
     match tree {
-        UseTree::Path(path) => imported(&path.tree),
-        UseTree::Name(name) => vec![named(&name.ident)],
-        UseTree::Rename(rename) => vec![named(&rename.rename)],
-        UseTree::Glob(glob) => vec![("*".into(), glob.star_token.spans[0].start().line)],
-        UseTree::Group(group) => group.items.iter().flat_map(imported).collect(),
+        UseTree::Path(path) => imported(&path.tree, &to(&path.ident)),
+        UseTree::Name(name) => vec![(named(&name.ident), to(&name.ident))],
+        UseTree::Rename(rename) => vec![(named(&rename.rename), to(&rename.ident))],
+        UseTree::Glob(glob) => {
+            let line = glob.star_token.spans[0].start().line;
+            vec![(("*".into(), line), [before, &["*".into()]].concat())]
+        }
+        UseTree::Group(group) => {
+            let items = group.items.iter();
+            items.flat_map(|item| imported(item, before)).collect()
+        }
     }
 }
 

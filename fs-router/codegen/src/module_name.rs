@@ -7,7 +7,7 @@ use fs_router_grammar::{FolderName, Piece, Segment};
 use crate::folder::{Folder, Name, SourceName};
 
 /// The names inside one folder's module, in the order of its sources and its children.
-pub(super) struct ModuleNames {
+pub(crate) struct ModuleNames {
     pub sources: Vec<String>,
     pub children: Vec<String>,
 }
@@ -69,7 +69,7 @@ fn of_folder(name: &Name) -> String {
 }
 
 /// `text` as the name of an argument.
-pub(super) fn identifier(text: &str) -> String {
+pub(crate) fn identifier(text: &str) -> String {
     escape_keyword(snake_case(text))
 }
 

@@ -1,0 +1,198 @@
+//! Handlers that `pub use` brings in. Their docs come with them, and their middleware does not.
+
+use std::path::{Path, PathBuf};
+
+use super::modules::{Found, ModulePath, Modules};
+use crate::folder::{Folder, Item, Role, Source};
+use crate::method::Method;
+use crate::mistake::Mistake;
+
+const LONGEST_CHAIN: usize = 16;
+
+/// Completes each re-exported handler from its origin. Returns the files that had a say.
+pub(crate) fn follow_reexports(
+    package: &Path,
+    root: &mut Folder,
+    mistakes: &mut Vec<Mistake>,
+) -> Vec<PathBuf> {
+    let is_reexport =
+        |item: &Item| matches!(item.role, Role::Handler(_)) && !item.import.is_empty();
+    let mut sources = root.all_sources().into_iter();
+    let Some(member) = sources.find(|own| own.items.iter().any(is_reexport)) else {
+        return Vec::new();
+    };
+    let mut follower = Follower {
+        modules: &Modules::around(package, root, &member.path),
+        package,
+        mistakes,
+        consulted: Vec::new(),
+    };
+    let mut folders = vec![root];
+    while let Some(folder) = folders.pop() {
+        for source in &mut folder.sources {
+            for index in 0..source.items.len() {
+                if is_reexport(&source.items[index]) {
+                    follower.follow(source, index);
+                }
+            }
+        }
+        folders.extend(&mut folder.children);
+    }
+    follower.consulted
+}
+
+struct Follower<'a> {
+    modules: &'a Modules,
+    package: &'a Path,
+    mistakes: &'a mut Vec<Mistake>,
+    consulted: Vec<PathBuf>,
+}
+
+impl Follower<'_> {
+    fn follow(&mut self, source: &mut Source, index: usize) -> Option<()> {
+        let modules = self.modules;
+        let Role::Handler(method) = source.items[index].role else {
+            return None;
+        };
+        let home = modules.path_of(&source.path)?;
+        let names_middleware = source.items.iter().any(|own| match own.role {
+            Role::Middleware(own) => own.is_none_or(|own| own.covers(method)),
+            _ => false,
+        });
+        let mut amendments = source.items.iter();
+        let amendment = amendments.find(|own| own.role == Role::OpenApi(method));
+        let takes_openapi_along = amendment.is_some_and(|own| !own.import.is_empty());
+        let item = &mut source.items[index];
+
+        let (name, mut warnings) = (method.name(), Vec::new());
+        let (mut at, mut import) = (home.clone(), item.import.clone());
+        let mut is_guard_settled = names_middleware;
+        for hop in 0..LONGEST_CHAIN {
+            let Some((module, signature)) = modules.lookup(&at, &import) else {
+                let is_route = |own: &String| own == "route" || own.starts_with("route_");
+                if !is_guard_settled && import.iter().nth_back(1).is_some_and(is_route) {
+                    warnings.push(format!(
+                        "{name} comes from {}, whose middleware cannot be seen from here and does not come with it: {FIX}",
+                        import.join("::")
+                    ));
+                }
+                break;
+            };
+            let origin = modules.get(&module)?;
+            let place = self.place(&origin.file);
+            self.consulted.push(origin.file.clone());
+            (self.consulted).extend(origin.above.iter().map(|(file, _)| file.clone()));
+            if item.docs.is_empty() {
+                item.docs.clone_from(&signature.docs);
+            }
+            item.deprecated |= signature.deprecated;
+
+            if let Some(method) = Method::parse(&signature.name) {
+                let lost = self.lost(&module, method, modules.get(home)?)?;
+                if !is_guard_settled && !lost.is_empty() {
+                    let lost = lost.join(" and ");
+                    warnings.push(format!(
+                        "{name} comes from {place}, but runs here without {lost}: {FIX}"
+                    ));
+                    is_guard_settled = true;
+                }
+                let function = Role::OpenApi(method).function();
+                let openapi = modules.declared(&module, &function);
+                match openapi.filter(|own| own.is_public && !takes_openapi_along) {
+                    Some(own) if own.is_crate_wide && hop == 0 => {
+                        let beside = self.spelt_in_folder(home, &import);
+                        let path = beside.map(|own| format!("{own}::{function}"));
+                        item.origin_openapi = path.map(|path| (path, own.conditions.clone()));
+                    }
+                    Some(_) => {}
+                    None => import.clear(),
+                }
+                if !import.is_empty() && (hop > 0 || item.origin_openapi.is_none()) {
+                    warnings.push(format!(
+                        "{name} comes from {place}, but its {function} cannot be reached from here: re-export that too"
+                    ));
+                }
+            }
+            if signature.import.is_empty() {
+                break;
+            }
+            (at, import) = (module, signature.import.clone());
+        }
+        let warn = |text| Mistake::warning(&source.place, text).at(item.line);
+        self.mistakes.extend(warnings.into_iter().map(warn));
+        Some(())
+    }
+
+    /// The middleware that runs for `method` in `origin`, and has no counterpart above `home`.
+    fn lost(&self, origin: &ModulePath, method: Method, home: &Found) -> Option<Vec<String>> {
+        let found = self.modules.get(origin)?;
+        let height = |route: &Found, file: &Path| {
+            (route.file.components().count()).abs_diff(file.components().count())
+        };
+        let covers = |own: &&(PathBuf, Option<Method>)| own.1.is_none_or(|own| own.covers(method));
+        let is_in_both = |file: &PathBuf| {
+            let has_it = |route: &Found| route.above.iter().any(|(own, _)| own == file);
+            has_it(home) && has_it(found)
+        };
+        let is_kept = |file: &PathBuf| {
+            let mut others = home.above.iter().filter(covers).map(|(own, _)| own);
+            is_in_both(file)
+                || others.any(|own| {
+                    let is_level = !is_in_both(own) && height(home, own) == height(found, file);
+                    is_level || self.origin_of_middleware(own) == Some(file)
+                })
+        };
+        let of_folders = found.above.iter().filter(covers).map(|(file, _)| file);
+        let of_folders = of_folders.filter(|file| !is_kept(file));
+
+        let roles = [None, Some(method)].map(|own| Role::Middleware(own).function());
+        let is_there = |name: &&String| {
+            let declared = self.modules.declared(origin, name);
+            declared.is_some_and(|own| own.is_public)
+        };
+        let of_file = roles
+            .iter()
+            .filter(is_there)
+            .map(|own| format!("its {own}"));
+        Some(
+            of_folders
+                .map(|file| self.place(file))
+                .chain(of_file)
+                .collect(),
+        )
+    }
+
+    fn origin_of_middleware(&self, file: &Path) -> Option<&PathBuf> {
+        let module = self.modules.path_of(file)?;
+        let import = &self.modules.declared(module, "middleware")?.import;
+        let (origin, _) = self.modules.lookup(module, import)?;
+        Some(&self.modules.get(&origin)?.file)
+    }
+
+    /// The module that `import` takes from, as the module of the file's folder can name it. Only
+    /// the app's own spelling is sure to pass no private module.
+    fn spelt_in_folder(&self, home: &ModulePath, import: &[String]) -> Option<String> {
+        let (first, rest) = import.split_last()?.1.split_first()?;
+        let alias = self.modules.declared(home, first);
+        let start = alias.map_or(std::slice::from_ref(first), |own| &own.import);
+        let (first, start) = start.split_first()?;
+        let mut path = match first.as_str() {
+            "crate" => "crate".to_owned(),
+            "super" => "self".to_owned(),
+            _ => return None,
+        };
+        for step in start.iter().chain(rest).filter(|step| *step != "self") {
+            path += if step == "super" { "::" } else { "::r#" };
+            path += step;
+        }
+        Some(path)
+    }
+
+    fn place(&self, file: &Path) -> String {
+        let file = file.strip_prefix(self.package).unwrap_or(file);
+        file.to_string_lossy().replace('\\', "/")
+    }
+}
+
+const FIX: &str =
+    "re-export that middleware too, or name this route's own in this file, be it `Public`";
