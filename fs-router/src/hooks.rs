@@ -21,12 +21,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::request::Parts;
-use onion::__private::Answering;
-use onion::Request;
+use onion::{Next, Request, Response};
 
 use crate::Params;
-use crate::endpoint::{Needs, Respond, Responder};
-use crate::limits::Limits;
 
 tokio::task_local! {
     static HEAD: Arc<Parts>;
@@ -58,18 +55,10 @@ impl fmt::Display for OutsideRequest {
 
 impl Error for OutsideRequest {}
 
-pub(crate) fn provide(handler: Responder) -> Responder {
-    struct Hooked(Responder);
-
-    impl Respond for Hooked {
-        fn respond<'a>(&'a self, request: Request, limits: &'a Limits) -> Answering<'a> {
-            let (parts, body) = request.into_parts();
-            let head = Arc::new(parts.clone());
-            let request = Request::from_parts(parts, body);
-            // A prompt handler runs its extractors as it is called, so the call is in scope too.
-            Box::pin(HEAD.scope(head, async { self.0.respond(request, limits).await }))
-        }
-    }
-
-    Responder::Waiting(Arc::new(Hooked(handler)), Needs::Everything)
+/// The innermost middleware of every route.
+pub(crate) async fn provide(request: Request, next: Next) -> Response {
+    let (parts, body) = request.into_parts();
+    let head = Arc::new(parts.clone());
+    let response = next.run(Request::from_parts(parts, body));
+    HEAD.scope(head, response).await
 }

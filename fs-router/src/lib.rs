@@ -45,7 +45,7 @@ pub use describe::{DescribeRequest, DescribeResponse, Operation};
 #[cfg(feature = "server")]
 pub use extract::Shutdown;
 #[cfg(feature = "validate")]
-pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query};
+pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query, Validated};
 pub use extract::{Mount, Params};
 #[cfg(feature = "files")]
 pub use files::{Asset, Assets};
@@ -116,5 +116,5 @@ pub mod __private {
     pub use crate::files::StaticFile;
     pub use crate::handler::probe;
     pub use crate::manifest::demand_send;
-    pub use fs_router_grammar::{RequestPath, Trie, parse_path};
+    pub use fs_router_grammar::{RequestPath, Segment, Trie, captures, parse_path};
 }

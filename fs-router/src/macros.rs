@@ -71,18 +71,50 @@ macro_rules! describe {
     };
 }
 
-/// `describe!`, with one token for each argument to probe.
+/// A function of extractors, for an [`Onion`](crate::onion::Onion) or the builder, with what their
+/// types say about themselves.
+///
+/// A guard's extractor counts and is documented when its function is a file's `middleware`. Anywhere
+/// else only a macro can see it:
+///
+/// ```
+/// use fs_router::described;
+/// use fs_router::prelude::*;
+/// # type Badge = HeaderMap;
+///
+/// async fn staff_only(_: Badge) {}
+///
+/// pub fn middleware() -> impl Stack {
+///     Onion::new().with(described!(staff_only))
+/// }
+/// ```
+#[macro_export]
+macro_rules! described {
+    ($function:path) => {
+        $crate::__private::probe::noted($function, $crate::describe!($function))
+    };
+}
+
+/// `describe!`, with one token for each argument to probe. With `?`, it takes any middleware.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __describe {
-    ($handler:path, [$($argument:tt)*]) => {
+    (? $middleware:path) => {
+        $crate::__describe!(@ {
+            #[allow(unused_imports)]
+            use $crate::__private::probe::{AsyncFunction as _, OtherForm as _, Unknown};
+            (&Unknown(&$middleware)).signature()
+        }, [_ _ _ _ _ _ _ _ _ _ _ _ _ _ _ _])
+    };
+    (@ $signature:expr, [$($argument:tt)*]) => {
         |operation: &mut $crate::Operation| {
             #[allow(unused_imports)]
             use $crate::__private::probe::{
-                DescribedArgument as _, DescribedOutput as _, OneBranch as _, OtherArgument as _,
-                OtherOutput as _, TwoBranches as _,
+                DescribedArgument as _, DescribedOutput as _, NoJson as _, OneBranch as _,
+                OtherArgument as _, OtherOutput as _, TwoBranches as _, WithSchema as _,
+                WithoutSchema as _,
             };
-            let (_arguments, output) = $crate::__private::probe::signature(&$handler);
+            let (_arguments, output) = $signature;
             $(
                 let $argument = ();
                 let (argument, _arguments) = _arguments.split();
@@ -90,8 +122,12 @@ macro_rules! __describe {
             )*
             let (success, failure) = (&output).branches();
             (&success).output(operation);
+            (&&&success).note_schema(operation);
             (&failure).output(operation);
         }
+    };
+    ($handler:path, $arguments:tt) => {
+        $crate::__describe!(@ $crate::__private::probe::signature(&$handler), $arguments)
     };
 }
 

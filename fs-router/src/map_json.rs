@@ -9,7 +9,7 @@ use http::header::{
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use http_body::Body as _;
 use http_body_util::BodyExt;
-use onion::__private::etag;
+use onion::etag;
 use onion::{Body, Description, Flow, IntoResponse, Middleware, Refusal, Request, Response};
 use serde_json::{Value, json};
 

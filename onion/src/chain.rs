@@ -1,72 +1,132 @@
 //! The way of one request: in through runs of steps, to an end, and out through their transforms.
 
-use std::future::{poll_fn, ready};
+use std::future::poll_fn;
+use std::pin::pin;
 
-use crate::flow::{After, Transform};
-use crate::future::{Answering, BoxFuture, boxed};
+use http::request::Parts;
+
+use crate::flow::After;
 use crate::refusal::{Renderer, catch, catch_answer, catch_future, render};
 use crate::steps::{Afters, Passage, Run};
-use crate::{IntoResponse, Request, Response};
+use crate::{Body, IntoResponse, Request, Response};
 
 /// What a request passes. Its future owns this, and borrows all else from it.
-pub trait Chain: Send + 'static {
+pub trait Chain: Send + Sync + 'static {
     /// Outermost first.
     fn runs(&self) -> &[Run];
 
-    /// For the refusals of a request that has no renderer among its extensions.
-    fn renderer(&self) -> Option<&Renderer>;
+    /// Called once `request` has passed the run at `position`.
+    #[inline]
+    fn passed(&self, position: usize, request: &mut Request) {
+        let _ = (position, request);
+    }
 
-    /// Answers a request that no step has answered.
-    fn end(&mut self, request: Request) -> Answering<'_>;
+    /// A router's renderer, for a request that has none among its extensions.
+    #[inline]
+    fn renderer(&self) -> Option<&Renderer> {
+        None
+    }
 }
 
-/// Sends a request down `chain`. A panic anywhere on the way becomes a 500 on the spot.
+/// The request's place in its future. Whole or in parts, it takes that room only once.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub enum Slot {
+    Whole(Request),
+    Split(Parts, Body),
+    Empty,
+}
+
+impl Slot {
+    /// Takes the request out.
+    #[inline]
+    pub fn take(&mut self) -> Request {
+        match std::mem::replace(self, Self::Empty) {
+            Self::Whole(request) => request,
+            _ => unreachable!("a request is taken once"),
+        }
+    }
+
+    /// The request as extractors take it.
+    #[inline(always)]
+    pub fn split(&mut self) -> (&mut Parts, &mut Body) {
+        if let Self::Whole(request) = std::mem::replace(self, Self::Empty) {
+            let (parts, body) = request.into_parts();
+            *self = Self::Split(parts, body);
+        }
+        match self {
+            Self::Split(parts, body) => (parts, body),
+            _ => unreachable!("a request is split once"),
+        }
+    }
+}
+
+/// Sends a request down `chain`, and to `end` unless a step answers it. A panic anywhere on the way
+/// becomes a 500 on the spot.
 #[inline]
-pub fn pass(mut chain: impl Chain, request: Request) -> BoxFuture {
-    let mut slot = Some(request);
-    boxed(move || async move {
-        let request = slot.as_mut().expect("only the end takes the request");
-        let outer_renderer = Renderer::of(request);
+pub fn pass<C: Chain>(
+    mut chain: C,
+    request: Request,
+    end: impl AsyncFnOnce(&mut C, &mut Slot) -> Response,
+) -> impl Future<Output = Response> {
+    let mut slot = Slot::Whole(request);
+    async move {
         let (mut response, mut afters) = (None, Afters::new());
+        let Slot::Whole(request) = &mut slot else {
+            unreachable!("only the end takes the request")
+        };
+        let outer_renderer = renderer_in(request, &chain);
         let mut passage = Passage {
             request,
             response: &mut response,
             afters: &mut afters,
         };
-        for run in chain.runs() {
+        for (position, run) in chain.runs().iter().enumerate() {
             if let Err(panic) = catch_future(run.enter(&mut passage)).await {
                 *passage.response = Some(panic.into_response());
             }
             if passage.response.is_some() {
                 break;
             }
+            chain.passed(position, passage.request);
         }
 
         // A step may have set a renderer for what lies behind it.
-        let inner_renderer = Renderer::of(passage.request);
+        let inner_renderer = renderer_in(passage.request, &chain);
         if response.is_none() {
-            let (chain, slot) = (&mut chain, &mut slot);
-            let end = catch(move || Chain::end(chain, slot.take().expect("there is one end")));
-            let mut end = end.unwrap_or_else(|panic| Box::pin(ready(panic)));
-            poll_fn(|context| catch_answer(&mut end, &mut response, context)).await;
+            let mut end = pin!(end(&mut chain, &mut slot));
+            poll_fn(|context| catch_answer(end.as_mut(), &mut response, context)).await;
         }
         render_some(inner_renderer.as_ref().or(chain.renderer()), &mut response);
-
-        while let Some(After(transform)) = afters.pop() {
-            let outcome = match transform {
-                Transform::Sync(transform) => catch(|| transform(&mut response)),
-                Transform::Async(transform) => match catch(|| response.take().map(transform)) {
-                    Ok(Some(future)) => catch_future(future).await.map(|new| response = Some(new)),
-                    outcome => outcome.map(drop),
-                },
-            };
-            if let Err(panic) = outcome {
-                response = Some(panic.into_response());
-            }
-            render_some(outer_renderer.as_ref().or(chain.renderer()), &mut response);
+        if !afters.is_empty() {
+            let renderer = outer_renderer.as_ref().or(chain.renderer());
+            leave(&mut afters, &mut response, renderer).await;
         }
         response.expect("every way here leaves a response")
-    })
+    }
+}
+
+#[inline]
+async fn leave(afters: &mut Afters, response: &mut Option<Response>, renderer: Option<&Renderer>) {
+    while let Some(After(transform)) = afters.pop() {
+        match catch(|| transform(response)) {
+            Ok(None) => {}
+            Ok(Some(mut next)) => {
+                poll_fn(|context| catch_answer(next.as_mut(), response, context)).await;
+            }
+            Err(panic) => *response = Some(panic.into_response()),
+        }
+        render_some(renderer, response);
+    }
+}
+
+/// Leaves out that of the chain, which can be borrowed.
+#[inline]
+fn renderer_in(request: &Request, chain: &impl Chain) -> Option<Renderer> {
+    match chain.renderer() {
+        Some(_) => request.extensions().get().cloned(),
+        None => Renderer::of(request),
+    }
 }
 
 #[inline]

@@ -1,34 +1,125 @@
 //! What a middleware takes from those further out, and leaves for those further in.
 
+use std::any::{Any, TypeId};
 use std::sync::Arc;
 
 use http::request::Parts;
 
+use crate::Provided;
+use crate::names::Name;
 use crate::refusal::declared::Declared;
 
-/// What a router checks when it starts. Types go by their names, as that is all that it can learn
-/// of a handler's arguments.
+/// What a router checks when it starts.
 #[derive(Clone, Default)]
 #[allow(missing_debug_implementations, missing_docs)]
 pub struct Contract {
-    pub provided: Vec<&'static str>,
-    pub needed: Vec<&'static str>,
-    pub arguments: Vec<Argument>,
-    pub warnings: Vec<String>,
+    pub provided: Vec<Type>,
+    pub needed: Vec<Type>,
+    /// There if it is a function of extractors.
+    pub function: Option<Function>,
     pub is_public: bool,
     /// Whether it is a function of extractors that returns a `Result`, as a guard does.
     pub is_check: bool,
+    /// Whether it was found inside a tower layer, of which the rest may provide what it needs.
+    pub is_in_layer: bool,
     /// What the error type that it returns declares.
     pub declared: Vec<Declared>,
+}
+
+/// A type that is provided, needed or extracted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub struct Type {
+    pub name: Name,
+    pub id: TypeId,
+}
+
+impl Type {
+    /// `T` itself.
+    pub fn of<T: 'static>() -> Self {
+        let (name, id) = (Name::of::<T>(), TypeId::of::<T>());
+        Self { name, id }
+    }
+
+    /// `T` as a value. It goes by the id of its extractor, from which that of `T` cannot be had.
+    pub fn value<T: 'static>() -> Self {
+        let (name, id) = (Name::of::<T>(), TypeId::of::<Provided<T>>());
+        Self { name, id }
+    }
+}
+
+/// A function of extractors.
+#[derive(Clone)]
+#[allow(missing_debug_implementations, missing_docs)]
+pub struct Function {
+    pub arguments: Vec<Argument>,
+    /// What a router's macro has learnt from their types.
+    pub note: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 /// An extractor that a middleware takes.
 #[derive(Clone)]
 #[allow(missing_debug_implementations, missing_docs)]
 pub struct Argument {
-    pub name: &'static str,
+    pub extractor: Type,
     /// Polls it once, and drops the outcome.
     pub poll: Arc<dyn Fn(&mut Parts) + Send + Sync>,
+}
+
+/// An extractor that works only behind a certain middleware.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct Dependent {
+    pub extractor: fn() -> Name,
+    /// What that middleware provides, unless it is the extractor's own type.
+    pub value: Option<fn() -> Type>,
+    pub provider: &'static str,
+}
+
+inventory::collect!(Dependent);
+
+impl Dependent {
+    /// Those of all crates in the program.
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        inventory::iter::<Self>.into_iter()
+    }
+}
+
+/// Says that an extractor works only behind a certain middleware, so that a router can tell at
+/// start-up when that is missing. It is a warning, or an error under fs-router's `require_guards`.
+///
+/// The middleware's description has to [provide](crate::Description::provides) the extractor's
+/// type, or the one after `=>`. For a generic extractor, name any of its forms.
+///
+/// ```
+/// pub struct Locale(pub String);
+/// onion::needs_provider!(Locale, "a Negotiate");
+///
+/// pub struct Setting<T>(pub T);
+/// struct Loaded;
+/// onion::needs_provider!(Setting<()> => Loaded, "a LoadSettings");
+/// ```
+#[macro_export]
+macro_rules! needs_provider {
+    ($extractor:ty, $provider:expr $(,)?) => {
+        $crate::needs_provider!(@ $extractor, ::core::option::Option::None, $provider);
+    };
+    ($extractor:ty => $value:ty, $provider:expr $(,)?) => {
+        $crate::needs_provider!(
+            @ $extractor,
+            ::core::option::Option::Some($crate::__private::Type::value::<$value>),
+            $provider
+        );
+    };
+    (@ $extractor:ty, $value:expr, $provider:expr) => {
+        $crate::__private::declared::submit! {
+            $crate::__private::Dependent {
+                extractor: $crate::__private::Name::of::<$extractor>,
+                value: $value,
+                provider: $provider,
+            }
+        }
+    };
 }
 
 /// Logs a warning about a configuration. It is printed where nothing would show the log.

@@ -1,13 +1,13 @@
 //! What middleware says about itself, free of any OpenAPI crate.
 
-use std::any::type_name;
 use std::fmt;
 use std::sync::Arc;
 
 use http::StatusCode;
 use serde_json::Value;
 
-use crate::contract::Contract;
+use crate::contract::{Contract, Type};
+use crate::names::Name;
 use crate::refusal::declared;
 
 /// What a middleware adds to the documentation of the operations behind it.
@@ -29,6 +29,7 @@ pub struct Description {
     refusals: Vec<(StatusCode, String)>,
     reshape: Option<Arc<dyn Fn(Value) -> Value + Send + Sync>>,
     required_scopes: Option<Vec<String>>,
+    warnings: Vec<String>,
     pub(crate) contract: Contract,
 }
 
@@ -42,15 +43,16 @@ impl Description {
             refusals: Vec::new(),
             reshape: None,
             required_scopes: None,
+            warnings: Vec::new(),
             contract: Contract::default(),
         }
     }
 
     /// The refusals that a function's error type declares, if there are any.
-    pub(crate) fn of_function([name, returned]: [&str; 2]) -> Option<Self> {
+    pub(crate) fn of_function([name, returned]: [Name; 2]) -> Option<Self> {
         let declared = declared::in_result(returned);
         (!declared.is_empty()).then(|| {
-            let mut description = Self::new(name);
+            let mut description = Self::new(name.to_string());
             description.contract.declared = declared;
             description
         })
@@ -87,40 +89,55 @@ impl Description {
     /// Says that each request which the middleware passes on has a `T` among its extensions, for a
     /// [`Provided<T>`](crate::Provided) further in.
     pub fn provides<T: 'static>(mut self) -> Self {
-        self.contract.provided.push(type_name::<T>());
+        self.contract.provided.push(Type::value::<T>());
         self
     }
 
-    /// Says that something further out has to [provide](Self::provides) a `T`.
-    #[doc(hidden)]
+    /// Says that something further out has to [provide](Self::provides) a `T`. A router does not
+    /// start without that.
     pub fn needs<T: 'static>(mut self) -> Self {
-        self.contract.needed.push(type_name::<T>());
+        self.contract.needed.push(Type::value::<T>());
         self
     }
 
     /// Adds what a router warns of when it starts: an option that is allowed, but hardly meant.
-    #[doc(hidden)]
     pub fn warning(mut self, text: impl Into<String>) -> Self {
-        self.contract.warnings.push(text.into());
+        self.warnings.push(text.into());
         self
     }
 
     /// Says that the credentials of the nearest security scheme further out are required, even if
     /// that makes them optional, and have to carry these scopes.
-    #[doc(hidden)]
     pub fn requires_credentials(mut self, scopes: impl IntoIterator<Item: Into<String>>) -> Self {
         self.required_scopes = Some(scopes.into_iter().map(Into::into).collect());
         self
     }
 
-    #[doc(hidden)]
+    /// The scopes that it [requires](Self::requires_credentials), if it requires credentials.
     pub fn required_scopes(&self) -> Option<&[String]> {
         self.required_scopes.as_deref()
+    }
+
+    /// What a router warns of when it starts.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     #[doc(hidden)]
     pub fn contract(&self) -> &Contract {
         &self.contract
+    }
+
+    #[doc(hidden)]
+    pub fn contract_mut(&mut self) -> &mut Contract {
+        &mut self.contract
+    }
+
+    /// Whether a router would take routes behind it for guarded, or for provided with a value.
+    pub(crate) fn vouches(&self) -> bool {
+        !self.security_schemes.is_empty()
+            || self.required_scopes.is_some()
+            || !self.contract.provided.is_empty()
     }
 
     /// The middleware's name.
@@ -232,4 +249,15 @@ pub enum Credential {
     Query(String),
     /// The named cookie.
     Cookie(String),
+    /// A bearer token from the OpenID Connect provider whose configuration is at this URL, which
+    /// ends in `/.well-known/openid-configuration`.
+    OpenIdConnect(String),
+    /// A bearer token from an OAuth 2 server.
+    OAuth2 {
+        /// Where a person signs in, for the authorization code flow. With `None`, it is the
+        /// client credentials flow.
+        authorization_url: Option<String>,
+        /// Where a client gets its token.
+        token_url: String,
+    },
 }

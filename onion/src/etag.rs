@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::{Body, Response};
 
-/// The same bytes get the same tag in every process.
+/// A strong tag for `bytes`. The same bytes get the same tag in every process.
 pub fn of(bytes: &[u8]) -> HeaderValue {
     let tag = HeaderValue::try_from(format!("\"{:032x}\"", xxh3_128(bytes)));
     // Quoted hexadecimal digits are always a valid value.
@@ -33,7 +33,8 @@ fn opaque_tags(list: &HeaderValue) -> impl Iterator<Item = &[u8]> {
     pieces.skip(1).step_by(2)
 }
 
-/// Keeps every header that is not about the body, since the client updates its copy with them.
+/// Turns `response` into its 304. It keeps every header that is not about the body, since the
+/// client updates its copy with them.
 pub fn make_not_modified(response: &mut Response) {
     *response.status_mut() = StatusCode::NOT_MODIFIED;
     *response.body_mut() = Body::empty();

@@ -30,9 +30,10 @@ impl Flow {
     ///
     /// A closure that captures nothing costs no allocation.
     pub fn after(transform: impl FnOnce(Response) -> Response + Send + 'static) -> Self {
-        Self::After(After(Transform::Sync(Box::new(|slot| {
+        Self::After(After(Box::new(|slot| {
             *slot = slot.take().map(transform);
-        }))))
+            None
+        })))
     }
 
     /// Like [`Flow::after`], for a transform that has to wait, say to read the body.
@@ -40,23 +41,18 @@ impl Flow {
     where
         F: Future<Output = Response> + Send + 'static,
     {
-        Self::After(After(Transform::Async(Box::new(|response| {
-            Box::pin(transform(response))
-        }))))
+        Self::After(After(Box::new(|slot| {
+            Some(Box::pin(transform(slot.take()?)))
+        })))
     }
 }
 
 /// A transform that waits for the response.
-pub struct After(pub(crate) Transform);
+pub struct After(pub(crate) Box<Transform>);
 
-/// Works on the response where it lies, so that one which only sets a header copies nothing. A
-/// panic leaves `None`.
-type InPlace = dyn FnOnce(&mut Option<Response>) + Send;
-
-pub(crate) enum Transform {
-    Sync(Box<InPlace>),
-    Async(Box<dyn FnOnce(Response) -> BoxFuture + Send>),
-}
+/// Works on the response where it lies, so that one which only sets a header copies nothing. One
+/// that has to wait takes the response, and returns the future of the next.
+type Transform = dyn FnOnce(&mut Option<Response>) -> Option<BoxFuture> + Send;
 
 impl fmt::Debug for After {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,6 +1,7 @@
 //! Any tower service as an [`OnionService`].
 
 use std::any::Any;
+use std::future::poll_fn;
 use std::task::{Context, Poll};
 
 use axum_core::BoxError;
@@ -10,7 +11,7 @@ use tower::load_shed::error::Overloaded;
 use tower::timeout::error::Elapsed;
 
 use crate::future::BoxFuture;
-use crate::refusal::{catch, catch_future, render};
+use crate::refusal::{catch, settled};
 use crate::service::Stateful;
 use crate::{IntoResponse, OnionService, Refusal, Renderer, Request};
 
@@ -35,13 +36,13 @@ impl<S> HttpService for S where
 }
 
 pub(crate) fn adopt<S: HttpService>(service: S) -> OnionService {
-    match (&service as &dyn Any).downcast_ref::<OnionService>() {
-        Some(ours) => ours.clone(),
-        None => OnionService::stateful(Foreign {
-            service,
-            failure: None,
-        }),
-    }
+    let mut slot = Some(service);
+    let ours = (&mut slot as &mut dyn Any).downcast_mut();
+    ours.and_then(Option::take).unwrap_or_else(|| {
+        let service = slot.expect("only an `OnionService` has been taken");
+        let failure = None;
+        OnionService::stateful(Foreign { service, failure })
+    })
 }
 
 struct Foreign<S> {
@@ -68,14 +69,18 @@ impl<S: HttpService> Stateful for Foreign<S> {
             Some(failure) => Err(failure),
             None => catch(|| self.service.call(request)),
         };
-        Box::pin(async move {
-            let outcome = catch_future(async {
-                let response = started?.await.map_err(|error| refuse(error.into()))?;
-                Ok::<_, Refusal>(response.into_response())
-            });
-            let mut response = outcome.await.into_response();
-            render(renderer.as_ref(), &mut response);
-            response
+        settled(renderer, || async {
+            started?.await.map_err(|error| refuse(error.into()))
+        })
+    }
+
+    fn respond(&self, request: Request) -> BoxFuture {
+        let mut clone = catch(|| self.service.clone());
+        settled(Renderer::of(&request), || async move {
+            let service = clone.as_mut().map_err(|panic| panic.clone())?;
+            let refuse = |error: S::Error| refuse(error.into());
+            poll_fn(|context| service.poll_ready(context).map_err(refuse)).await?;
+            service.call(request).await.map_err(refuse)
         })
     }
 

@@ -4,11 +4,11 @@
 //! lifetime. The helper traits here take that lifetime as a parameter, which lets a bound demand
 //! `Send` of the future without a box.
 
-use std::any::type_name;
 use std::marker::PhantomData;
 
 use crate::Request;
 use crate::flow::IntoFlow;
+use crate::names::Name;
 use crate::steps::Step;
 
 pub trait AsyncFunction<'a>: Send + Sync + 'static {
@@ -57,8 +57,8 @@ where
     F: Fn(&mut Request) -> Output + Send + Sync + 'static,
     Output: IntoFlow,
 {
-    fn signature() -> Option<[&'static str; 2]> {
-        Some([type_name::<F>(), type_name::<Output>()])
+    fn signature() -> Option<[Name; 2]> {
+        Some([Name::of::<F>(), Name::of::<Output>()])
     }
 
     #[inline]
@@ -71,10 +71,10 @@ where
 pub struct AsyncStep<F>(pub(crate) F);
 
 impl<F: for<'a> AsyncFunction<'a>> Step for AsyncStep<F> {
-    fn signature() -> Option<[&'static str; 2]> {
+    fn signature() -> Option<[Name; 2]> {
         Some([
-            type_name::<F>(),
-            type_name::<<<F as AsyncFunction<'static>>::Future as Future>::Output>(),
+            Name::of::<F>(),
+            Name::of::<<<F as AsyncFunction<'static>>::Future as Future>::Output>(),
         ])
     }
 
@@ -109,8 +109,8 @@ where
     T: Send + Sync + 'static,
     Output: IntoFlow,
 {
-    fn signature() -> Option<[&'static str; 2]> {
-        Some([type_name::<F>(), type_name::<Output>()])
+    fn signature() -> Option<[Name; 2]> {
+        Some([Name::of::<F>(), Name::of::<Output>()])
     }
 
     #[inline]
@@ -140,10 +140,10 @@ where
     F: for<'a> AsyncStateFunction<'a, T>,
     T: Send + Sync + 'static,
 {
-    fn signature() -> Option<[&'static str; 2]> {
+    fn signature() -> Option<[Name; 2]> {
         Some([
-            type_name::<F>(),
-            type_name::<<<F as AsyncStateFunction<'static, T>>::Future as Future>::Output>(),
+            Name::of::<F>(),
+            Name::of::<<<F as AsyncStateFunction<'static, T>>::Future as Future>::Output>(),
         ])
     }
 

@@ -6,10 +6,7 @@ use std::task::{Context, Poll};
 use crate::{IntoResponse, Response};
 
 /// A response to come.
-pub type BoxFuture = Answering<'static>;
-
-/// A response to come, from a future that may borrow.
-pub type Answering<'a> = Pin<Box<dyn Answer + 'a>>;
+pub type BoxFuture = Pin<Box<dyn Answer>>;
 
 /// A future of anything that becomes a response.
 ///

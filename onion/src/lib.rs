@@ -3,13 +3,14 @@
 mod chain;
 mod contract;
 mod description;
-mod etag;
+pub mod etag;
 mod extract;
 mod flow;
 mod foreign;
 mod function;
 mod future;
 mod middleware;
+mod names;
 mod pattern;
 mod provide;
 mod public;
@@ -43,17 +44,16 @@ pub type Request = http::Request<Body>;
 /// The response that middleware sees.
 pub type Response = http::Response<Body>;
 
-/// What the other crates of this workspace build on. Not part of the stable interface.
+/// What fs-router and the macros build on. Not part of the stable interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::chain::{Chain, pass};
-    pub use crate::contract::{Argument, Contract, warn};
-    pub use crate::future::{Answer, Answering, BoxFuture, boxed};
-    pub use crate::refusal::{Rejections, catch, catch_answer, catch_future, declared, render};
-    pub use crate::stack::Attach;
+    pub use crate::chain::{Chain, Slot, pass};
+    pub use crate::contract::{Argument, Contract, Dependent, Function, Type, warn};
+    pub use crate::future::{Answer, BoxFuture, boxed};
+    pub use crate::names::Name;
+    pub use crate::refusal::{
+        Rejections, catch, catch_answer, catch_future, declared, find_renderers_with, render,
+    };
+    pub use crate::stack::{Attach, Cut, Noted};
     pub use crate::steps::{Run, Sealed};
-
-    pub mod etag {
-        pub use crate::etag::{is_held, make_not_modified, not_modified, of};
-    }
 }

@@ -12,17 +12,21 @@ use bytes::Bytes;
 use tower::Service;
 
 use crate::future::BoxFuture;
-use crate::{Body, Request, Response};
+use crate::{Body, Description, Request, Response};
 
 /// A service inside an [`Onion`](crate::Onion).
 ///
 /// It takes any request body and never fails: an error or a panic further in comes out as a
 /// [`Refusal`](crate::Refusal). It is ready when the service that it wraps is ready.
-pub struct OnionService(Kind);
+pub struct OnionService {
+    kind: Kind,
+    /// What every request to it passes. This is how an onion learns of the middleware in a tower
+    /// layer. Clones are for requests, and go without.
+    pub(crate) descriptions: Box<[Description]>,
+}
 
 enum Kind {
     AlwaysReady(Arc<dyn Fn(Request) -> BoxFuture + Send + Sync>),
-    Keyed(u64, fn(u64, Request) -> BoxFuture),
     Stateful(Box<dyn Stateful>),
 }
 
@@ -31,69 +35,70 @@ pub(crate) trait Stateful: Send + Sync + 'static {
     fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<()>;
     fn call(&mut self, request: Request) -> BoxFuture;
     fn unready_clone(&self) -> Box<dyn Stateful>;
+
+    /// Calls a clone, once that is ready.
+    fn respond(&self, request: Request) -> BoxFuture {
+        let mut service = self.unready_clone();
+        Box::pin(async move {
+            poll_fn(|context| service.poll_ready(context)).await;
+            service.call(request).await
+        })
+    }
 }
 
 impl OnionService {
+    #[inline]
+    fn new(kind: Kind) -> Self {
+        let descriptions = Box::default();
+        Self { kind, descriptions }
+    }
+
     /// A service that is always ready. `respond` has to catch its own panics.
     #[doc(hidden)]
     pub fn from_fn(respond: impl Fn(Request) -> BoxFuture + Send + Sync + 'static) -> Self {
-        Self(Kind::AlwaysReady(Arc::new(respond)))
-    }
-
-    /// Likewise, with nothing to count: a tower layer clones what it wraps for each request.
-    #[doc(hidden)]
-    pub fn keyed(key: u64, respond: fn(u64, Request) -> BoxFuture) -> Self {
-        Self(Kind::Keyed(key, respond))
+        Self::new(Kind::AlwaysReady(Arc::new(respond)))
     }
 
     /// Waits for readiness, if there is any to wait for, and calls.
     #[doc(hidden)]
     #[inline]
     pub fn respond(&self, request: Request) -> BoxFuture {
-        match &self.0 {
+        match &self.kind {
             Kind::AlwaysReady(respond) => respond(request),
-            Kind::Keyed(key, respond) => respond(*key, request),
-            Kind::Stateful(service) => ready_and_call(service.unready_clone(), request),
+            Kind::Stateful(service) => service.respond(request),
         }
     }
 
     pub(crate) fn stateful(service: impl Stateful) -> Self {
-        Self(Kind::Stateful(Box::new(service)))
+        Self::new(Kind::Stateful(Box::new(service)))
     }
 
     pub(crate) fn is_always_ready(&self) -> bool {
-        !matches!(self.0, Kind::Stateful(_))
+        matches!(self.kind, Kind::AlwaysReady(_))
     }
 
+    #[inline]
     pub(crate) fn poll_readied(&mut self, context: &mut Context<'_>) -> Poll<()> {
-        match &mut self.0 {
-            Kind::AlwaysReady(_) | Kind::Keyed(..) => Poll::Ready(()),
+        match &mut self.kind {
+            Kind::AlwaysReady(_) => Poll::Ready(()),
             Kind::Stateful(service) => service.poll_ready(context),
         }
     }
 
+    #[inline]
     pub(crate) fn call_readied(&mut self, request: Request) -> BoxFuture {
-        match &mut self.0 {
+        match &mut self.kind {
             Kind::AlwaysReady(respond) => respond(request),
-            Kind::Keyed(key, respond) => respond(*key, request),
             Kind::Stateful(service) => service.call(request),
         }
     }
 }
 
-fn ready_and_call(mut service: Box<dyn Stateful>, request: Request) -> BoxFuture {
-    Box::pin(async move {
-        poll_fn(|context| service.poll_ready(context)).await;
-        service.call(request).await
-    })
-}
-
 impl Clone for OnionService {
     #[inline]
     fn clone(&self) -> Self {
-        Self(match &self.0 {
+        Self::new(match &self.kind {
             Kind::AlwaysReady(respond) => Kind::AlwaysReady(Arc::clone(respond)),
-            Kind::Keyed(key, respond) => Kind::Keyed(*key, *respond),
             Kind::Stateful(service) => Kind::Stateful(service.unready_clone()),
         })
     }

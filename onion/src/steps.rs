@@ -8,15 +8,13 @@ use smallvec::SmallVec;
 
 use crate::flow::{After, Flow, IntoFlow};
 use crate::future::boxed;
+use crate::names::Name;
 use crate::{Request, Response};
 
 /// One middleware, whatever form it was written in.
 pub trait Step: Send + Sync + 'static {
-    /// Whether it is handed the request itself, and not just what extractors take from it.
-    const SEES_REQUEST: bool = true;
-
     /// For a function: the names of its type and of the type that it returns.
-    fn signature() -> Option<[&'static str; 2]> {
+    fn signature() -> Option<[Name; 2]> {
         None
     }
 
@@ -37,8 +35,6 @@ pub(crate) type Afters = SmallVec<[After; 10]>;
 /// A list of steps, outermost first.
 pub trait Steps: Clone + Send + Sync + 'static {
     const IS_EMPTY: bool;
-    /// Whether any of them is handed the request itself.
-    const SEES_REQUEST: bool;
 
     /// Runs the steps until one answers.
     fn enter(&self, passage: &mut Passage<'_>) -> impl Future<Output = ()> + Send;
@@ -56,7 +52,6 @@ macro_rules! no_steps {
     ($($list:ty),*) => {$(
         impl Steps for $list {
             const IS_EMPTY: bool = true;
-            const SEES_REQUEST: bool = false;
 
             #[inline]
             async fn enter(&self, _: &mut Passage<'_>) {}
@@ -81,7 +76,6 @@ impl<Outer: Clone, Inner> Clone for Then<Outer, Inner> {
 
 impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
     const IS_EMPTY: bool = false;
-    const SEES_REQUEST: bool = Outer::SEES_REQUEST || Inner::SEES_REQUEST;
 
     #[inline]
     #[expect(
@@ -114,16 +108,10 @@ pub struct Run(Arc<dyn Enter>);
 type Entering<'a> = Pin<Box<dyn Future<Output = ()> + Send + 'a>>;
 
 trait Enter: Send + Sync {
-    fn sees_request(&self) -> bool;
-
     fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Entering<'a>;
 }
 
 impl<S: Steps> Enter for S {
-    fn sees_request(&self) -> bool {
-        S::SEES_REQUEST
-    }
-
     fn enter<'a>(&'a self, passage: &'a mut Passage<'_>) -> Entering<'a> {
         boxed(|| Steps::enter(self, passage))
     }
@@ -132,11 +120,6 @@ impl<S: Steps> Enter for S {
 impl Run {
     pub(crate) fn new(steps: impl Steps) -> Self {
         Self(Arc::new(steps))
-    }
-
-    /// Whether any of its steps is handed the request itself.
-    pub fn sees_request(&self) -> bool {
-        self.0.sees_request()
     }
 
     #[inline]

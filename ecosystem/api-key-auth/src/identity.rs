@@ -16,6 +16,8 @@ use crate::source::Sources;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Identity<T>(pub T);
 
+onion::needs_provider!(Identity<()>, "an ApiKeyAuth::lookup");
+
 impl<T: Send + Sync + 'static> Identity<T> {
     /// The identity of a request that has passed the look-up, for middleware further in.
     pub fn of(request: &Request) -> Option<&T> {

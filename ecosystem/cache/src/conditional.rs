@@ -2,8 +2,8 @@
 
 use std::time::SystemTime;
 
-use onion::__private::etag;
 use onion::Response;
+use onion::etag;
 use onion::http::header::{ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
 use onion::http::{HeaderMap, HeaderValue};
 

@@ -6,8 +6,8 @@ use std::task::{Context, Poll, Waker};
 use axum_core::Error;
 use bytes::Bytes;
 use http_body::{Body as _, Frame, SizeHint};
-use onion::__private::etag;
 use onion::Body;
+use onion::etag;
 use onion::http::HeaderValue;
 
 /// Hashes `body` if all of it is there at the first read. Either way it still yields every byte.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use onion::__private::etag::make_not_modified;
+use onion::etag::make_not_modified;
 use onion::http::header::{AUTHORIZATION, CACHE_CONTROL, ETAG};
 use onion::http::{HeaderName, Method, StatusCode};
 use onion::{

@@ -19,6 +19,8 @@ use crate::rejection::Rejection;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Claims<T>(pub T);
 
+onion::needs_provider!(Claims<()> => Admitted, "a JwtAuth");
+
 impl<T: DeserializeOwned> Claims<T> {
     /// The claims of a request whose token has been verified, for middleware further in. `None` if
     /// there are none, or they do not fit `T`.

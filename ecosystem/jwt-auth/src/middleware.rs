@@ -6,7 +6,7 @@ use onion::http::StatusCode;
 use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
 
 use crate::JwtAuth;
-use crate::claims::{Admitted, Claims};
+use crate::claims::Admitted;
 use crate::options::Options;
 use crate::rejection::Rejection;
 use crate::source::{self, Source};
@@ -66,14 +66,14 @@ impl Middleware for JwtAuth {
 
     fn describe(&self) -> Description {
         let options = &*self.0;
-        let mut description = Description::new("jwt-auth").provides::<Claims<()>>();
+        let mut description = Description::new("jwt-auth").provides::<Admitted>();
         for (source, number) in options.sources().iter().zip(1..) {
             let name = match number {
                 1 => options.security_name.clone(),
                 _ => format!("{}{number}", options.security_name),
             };
-            description =
-                description.security(source.describe(name).with_scopes(&options.rules.scopes));
+            let scheme = source.describe(name, options.sign_in.clone());
+            description = description.security(scheme.with_scopes(&options.rules.scopes));
         }
         description = if options.admits_strangers() {
             description

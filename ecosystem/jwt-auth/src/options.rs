@@ -30,6 +30,8 @@ pub(crate) struct Options {
     /// `None` stands for the default.
     pub(crate) role_claims: Option<Arc<[ClaimPath]>>,
     pub(crate) security_name: String,
+    /// The OpenID Connect configuration that documents name.
+    pub(crate) sign_in: Option<String>,
 }
 
 impl JwtAuth {
@@ -63,9 +65,11 @@ impl JwtAuth {
     /// [`issuer`](Self::issuer).
     #[cfg(feature = "jwks")]
     pub fn jwks(jwks: crate::Jwks) -> Self {
-        let issuer = jwks.issuer();
-        Self::trusting(Keys::Fetched(crate::jwks::Cache::new(jwks)))
-            .change(|options| options.rules.issuers.extend(issuer))
+        let (issuer, sign_in) = (jwks.issuer(), jwks.sign_in.clone());
+        Self::trusting(Keys::Fetched(crate::jwks::Cache::new(jwks))).change(|options| {
+            options.rules.issuers.extend(issuer);
+            options.sign_in = sign_in;
+        })
     }
 
     fn trusting(keys: Keys) -> Self {
@@ -77,6 +81,7 @@ impl JwtAuth {
             optional: false,
             role_claims: None,
             security_name: "jwt".into(),
+            sign_in: None,
         }))
     }
 

@@ -7,7 +7,7 @@ use onion::http::StatusCode;
 use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
 use serde::de::DeserializeOwned;
 
-use crate::claims::{Admitted, Claims};
+use crate::claims::Admitted;
 use crate::grants;
 use crate::rejection::Rejection;
 use crate::rules::{self, Check};
@@ -109,7 +109,7 @@ impl Middleware for Require {
             Requirement::Check(_) => (None, "does not allow this".into()),
         };
         let description = Description::new("jwt-auth-require")
-            .needs::<Claims<()>>()
+            .needs::<Admitted>()
             .requires_credentials(scope)
             .refusal(
                 StatusCode::UNAUTHORIZED,

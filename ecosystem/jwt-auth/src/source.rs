@@ -52,10 +52,10 @@ impl Source {
         Some(token).filter(|token| !token.is_empty())
     }
 
-    pub(crate) fn describe(&self, name: String) -> SecurityScheme {
+    pub(crate) fn describe(&self, name: String, sign_in: Option<String>) -> SecurityScheme {
         let credential = match self {
             Self::Authorization(scheme) if scheme.eq_ignore_ascii_case(BEARER) => {
-                Credential::Bearer
+                sign_in.map_or(Credential::Bearer, Credential::OpenIdConnect)
             }
             // OpenAPI tools know no other scheme, so the reader has to type the whole header.
             Self::Authorization(scheme) => {

@@ -13,9 +13,9 @@ mod trace_id;
 pub use error::ConfigError;
 pub use middleware::Logger;
 
-/// What tower-onion-telemetry builds on. Not part of the stable interface.
-#[doc(hidden)]
-pub mod __private {
-    pub use crate::output::{add_to_subscriber, ensure_subscriber};
+/// For a crate that traces requests, such as tower-onion-telemetry, to share the subscriber that
+/// the logger sets in an app that has none.
+pub mod subscriber {
+    pub use crate::output::{add_layer, ensure};
     pub use crate::trace_id::read_trace_id_with;
 }

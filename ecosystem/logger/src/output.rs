@@ -23,15 +23,16 @@ static ADDITION: Mutex<Option<Addition>> = Mutex::new(None);
 static PREFERRED: OnceLock<Format> = OnceLock::new();
 
 /// Makes `layer` part of the subscriber, should the app set none. `RUST_LOG` does not filter it.
-pub fn add_to_subscriber(layer: Addition) {
+/// Call it before the first request. A second call replaces the first.
+pub fn add_layer(layer: Box<dyn Layer<Registry> + Send + Sync>) {
     if let Ok(mut addition) = ADDITION.lock() {
         *addition = Some(layer);
     }
 }
 
-/// Sets the subscriber for middleware that sees a request before any logger does.
-pub fn ensure_subscriber() {
-    ensure(PREFERRED.get().copied().unwrap_or_default());
+/// Sets the subscriber, unless there is one. For middleware that sees a request before any logger.
+pub fn ensure() {
+    ensure_in(PREFERRED.get().copied().unwrap_or_default());
 }
 
 pub(crate) fn prefer(format: Format) {
@@ -40,7 +41,7 @@ pub(crate) fn prefer(format: Format) {
 
 /// Called for a request and not at construction: an app may set its subscriber after it has built
 /// its router, and that fails if there is one already.
-pub(crate) fn ensure(format: Format) {
+pub(crate) fn ensure_in(format: Format) {
     static CHECKED: Once = Once::new();
     CHECKED.call_once_force(|_| {
         if tracing::dispatcher::get_default(|current| current.is::<NoSubscriber>()) {

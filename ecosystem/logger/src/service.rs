@@ -36,7 +36,7 @@ impl Service<Request> for Logged {
     }
 
     fn call(&mut self, mut request: Request) -> Watch {
-        output::ensure(self.options.format);
+        output::ensure_in(self.options.format);
         let skipped = self
             .options
             .skip

@@ -7,7 +7,7 @@ use tracing::field::{DisplayValue, display};
 
 static READ: OnceLock<fn() -> Option<u128>> = OnceLock::new();
 
-/// Says how to learn the id of the current trace.
+/// Says how to learn the id of the current trace, which each log line then has. The first call wins.
 pub fn read_trace_id_with(read: fn() -> Option<u128>) {
     READ.get_or_init(|| read);
 }

@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use onion::__private::{BoxFuture, boxed};
 use onion::http::StatusCode;
-use onion::{DescribedLayer, Description, HttpService, Onion, OnionService, Request, Response};
-use onion_logger::__private as logger;
+use onion::{
+    DescribedLayer, Description, HttpService, Next, Onion, OnionService, Request, Response,
+};
+use onion_logger::subscriber;
 use opentelemetry::Context;
 use opentelemetry::trace::{FutureExt, TraceContextExt};
 
@@ -50,7 +51,7 @@ impl Telemetry {
         }
         let pipeline = Pipeline::get();
         if pipeline.tracer.is_some() {
-            logger::ensure_subscriber();
+            subscriber::ensure();
         }
         let labels = Labels::of(request, self.is_always_https);
         pipeline.instruments.begin(&labels);
@@ -79,7 +80,11 @@ impl Drop for Observation {
     }
 }
 
-async fn observe(mut observation: Observation, response: BoxFuture) -> Response {
+async fn observe(observation: Option<Observation>, request: Request, next: Next) -> Response {
+    let response = next.run(request);
+    let Some(mut observation) = observation else {
+        return response.await;
+    };
     let response = match observation.context.has_active_span() {
         true => response.with_context(observation.context.clone()).await,
         false => response.await,
@@ -106,16 +111,9 @@ impl<S: HttpService> tower::Layer<S> for Telemetry {
     type Service = OnionService;
 
     fn layer(&self, inner: S) -> OnionService {
-        logger::read_trace_id_with(span::current_trace_id);
-        let (options, inner) = (self.clone(), Onion::new().service(inner));
-        // A function that takes `Next` would do, at half as much again for each request.
-        OnionService::from_fn(move |request| {
-            let observation = options.begin(&request);
-            let response = inner.respond(request);
-            match observation {
-                Some(observation) => boxed(|| observe(observation, response)),
-                None => response,
-            }
-        })
+        subscriber::read_trace_id_with(span::current_trace_id);
+        let options = self.clone();
+        let observe = move |request: Request, next| observe(options.begin(&request), request, next);
+        Onion::new().with(observe).service(inner)
     }
 }

@@ -7,7 +7,8 @@ use std::task::{Context, Poll, ready};
 
 use onion::http::StatusCode;
 use onion::{
-    HttpService, IntoResponse, Onion, OnionService, Refusal, Request, Response, ResponseFuture,
+    DescribedLayer, HttpService, IntoResponse, Onion, OnionService, Refusal, Request, Response,
+    ResponseFuture,
 };
 use pin_project_lite::pin_project;
 use tokio::time::{Instant, Sleep, sleep};
@@ -26,8 +27,8 @@ impl<S: HttpService> tower::Layer<S> for Timeout {
     type Service = OnionService;
 
     fn layer(&self, inner: S) -> OnionService {
-        let onion = Onion::new();
-        let (timeout, inner) = (Arc::new(self.clone()), onion.service(inner));
+        let (timeout, inner) = (Arc::new(self.clone()), Onion::new().service(inner));
+        let onion = Onion::new().describe(self.describe());
         onion.service(Timed { timeout, inner })
     }
 }

@@ -6,14 +6,14 @@
 mod operation;
 mod types;
 
-#[cfg(feature = "openapi")]
-pub(crate) use self::operation::Input;
 pub use self::operation::Operation;
 #[cfg(feature = "validate")]
 pub(crate) use self::operation::SchemaOf;
 #[cfg(feature = "validate")]
 pub(crate) use self::operation::Source;
 pub(crate) use self::operation::Status;
+#[cfg(feature = "openapi")]
+pub(crate) use self::operation::{Guard, Input};
 #[cfg(any(feature = "files", feature = "uploads"))]
 pub(crate) use self::types::Binary;
 #[cfg(feature = "openapi")]

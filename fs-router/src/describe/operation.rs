@@ -5,6 +5,7 @@
 use std::any::{TypeId, type_name};
 
 use http::StatusCode;
+use onion::__private::Type;
 use onion::__private::declared::{Declared, Refuse};
 use onion::SecurityScheme;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -42,10 +43,19 @@ pub struct Operation {
     pub(crate) refusals: Vec<(Status, String)>,
     /// The refusals of error types that derive `Refuse`.
     pub(crate) declared: Vec<Declared>,
-    pub(crate) security: Vec<SecurityScheme>,
-    /// How many of those come from extractors that let a request through without them.
-    pub(crate) optional_security: usize,
+    /// One for each extractor that asks for credentials. A request has to pass them all.
+    pub(crate) guards: Vec<Guard>,
+    pub(crate) needs: Vec<Type>,
+    /// The `Json` and `Created` among its responses whose values have no schema.
+    pub(crate) schemaless: Vec<&'static str>,
     pub(crate) amendments: Vec<fn(&mut Value)>,
+}
+
+/// Alternative schemes, of which a request needs one unless they are optional.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Guard {
+    pub(crate) schemes: Vec<SecurityScheme>,
+    pub(crate) is_optional: bool,
 }
 
 /// A type's schema, not yet generated.
@@ -115,8 +125,9 @@ impl Operation {
             answers: Vec::new(),
             refusals: Vec::new(),
             declared: Vec::new(),
-            security: Vec::new(),
-            optional_security: 0,
+            guards: Vec::new(),
+            needs: Vec::new(),
+            schemaless: Vec::new(),
             amendments: Vec::new(),
         }
     }
@@ -177,9 +188,23 @@ impl Operation {
         self.input::<T>(Source::Body(media_type.into()))
     }
 
-    /// Adds a way to authenticate that the handler or an extractor demands.
+    /// Adds a way to authenticate that the handler or an extractor demands. The ways of one
+    /// extractor are alternatives, and a request has to satisfy every extractor.
     pub fn security(&mut self, scheme: SecurityScheme) -> &mut Self {
-        self.security.push(scheme);
+        match self.guards.last_mut().filter(|guard| !guard.is_optional) {
+            Some(guard) => guard.schemes.push(scheme),
+            None => self.guards.push(Guard {
+                schemes: vec![scheme],
+                is_optional: false,
+            }),
+        }
+        self
+    }
+
+    /// Says that middleware further out has to [provide](crate::Provide) a `T`. The router does not
+    /// start without that.
+    pub fn needs<T: 'static>(&mut self) -> &mut Self {
+        self.needs.push(Type::value::<T>());
         self
     }
 
@@ -242,6 +267,7 @@ impl Operation {
         self.answers.clear();
         self.refusals.clear();
         self.declared.clear();
+        self.schemaless.clear();
         self
     }
 
@@ -284,14 +310,24 @@ impl Operation {
 
     /// Whether a request needs credentials to get through.
     pub(crate) fn is_guarded(&self) -> bool {
-        self.security.len() > self.optional_security
+        self.guards.iter().any(|guard| !guard.is_optional)
     }
 
-    /// Runs `describe` for an extractor whose failure does not end the request.
-    pub(crate) fn leniently(&mut self, describe: fn(&mut Self)) {
-        let required = self.security.len() - self.optional_security;
+    /// Runs `describe` for one extractor, whose schemes are a guard of their own.
+    pub(crate) fn extractor(&mut self, describe: fn(&mut Self)) {
+        let earlier = std::mem::take(&mut self.guards);
         describe(self);
-        self.optional_security = self.security.len() - required;
+        self.guards.splice(..0, earlier);
+    }
+
+    /// The same, for one whose failure does not end the request.
+    pub(crate) fn leniently(&mut self, describe: fn(&mut Self)) {
+        let (guards, needs) = (self.guards.len(), self.needs.len());
+        self.extractor(describe);
+        self.needs.truncate(needs);
+        for guard in &mut self.guards[guards..] {
+            guard.is_optional = true;
+        }
     }
 
     /// Adds what a middleware in front of it reads, and how that can refuse.

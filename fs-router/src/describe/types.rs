@@ -7,7 +7,7 @@ use std::convert::Infallible;
 use axum::response::{Html, NoContent, Redirect, Sse};
 use bytes::Bytes;
 use http::{HeaderMap, StatusCode};
-use onion::{Body, Refusal};
+use onion::{Body, Provided, Refusal};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::Status;
@@ -51,6 +51,28 @@ impl<E: DescribeRequest, Rejection> DescribeRequest for Result<E, Rejection> {
         operation.leniently(E::describe);
     }
 }
+
+impl<T: 'static> DescribeRequest for Provided<T> {
+    fn describe(operation: &mut Operation) {
+        operation.needs::<T>();
+    }
+}
+
+macro_rules! tuples {
+    () => {};
+    ($first:ident $($rest:ident)*) => {
+        impl<$first: DescribeRequest, $($rest: DescribeRequest),*> DescribeRequest for ($first, $($rest),*) {
+            fn describe(operation: &mut Operation) {
+                operation.extractor($first::describe);
+                $(operation.extractor($rest::describe);)*
+            }
+        }
+
+        tuples!($($rest)*);
+    };
+}
+
+tuples!(A B C D E F G H);
 
 impl DescribeRequest for String {
     fn describe(operation: &mut Operation) {

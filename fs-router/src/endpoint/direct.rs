@@ -1,32 +1,31 @@
-//! The way to a handler that has no middleware, and waits for no argument. It needs no chain, and
-//! so saves an allocation.
+//! The one shortcut: to a handler with no arguments and no middleware, which never sees its request.
 
 use std::future::ready;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
-use http::request::Parts;
-use onion::__private::{BoxFuture, Chain, catch, catch_answer, render};
-use onion::{Renderer, Response};
+use onion::__private::{BoxFuture, catch, catch_answer, render};
+use onion::{Renderer, Request, Response};
 
-use super::{Leg, Responder};
+use super::Endpoint;
 
 pub(crate) struct Direct {
-    leg: Leg,
+    endpoint: Arc<Endpoint>,
     /// That of an app around the router, or of debug mode.
     renderer: Option<Renderer>,
-    /// `None` if the handler takes no arguments.
-    head: Option<Parts>,
     /// `None` until the first poll. As behind middleware, none of the app's code runs before it.
     answer: Option<BoxFuture>,
 }
 
 impl Direct {
     #[inline]
-    pub(crate) fn new(leg: Leg, head: Option<Parts>, renderer: Option<Renderer>) -> Self {
+    pub(crate) fn new(endpoint: &Arc<Endpoint>, request: &Request) -> Self {
         Self {
-            leg,
-            renderer,
-            head,
+            renderer: match endpoint.settings.renderer {
+                Some(_) => request.extensions().get().cloned(),
+                None => Renderer::of(request),
+            },
+            endpoint: Arc::clone(endpoint),
             answer: None,
         }
     }
@@ -38,20 +37,22 @@ impl Direct {
         slot: &mut Option<Response>,
         context: &mut Context<'_>,
     ) -> Poll<()> {
+        let Endpoint {
+            responder,
+            settings,
+            ..
+        } = &*self.endpoint;
         let answer = self.answer.get_or_insert_with(|| {
-            let endpoint = self.leg.endpoint();
-            let answer = catch(|| match (&endpoint.responder, &mut self.head) {
-                (Responder::Alone(respond), _) => respond(),
-                (Responder::Prompt(respond, _), Some(head)) => {
-                    respond(head, &endpoint.settings.limits)
-                }
-                _ => unreachable!("a handler that waits is behind a chain"),
-            });
-            answer.unwrap_or_else(|panic| Box::pin(ready(panic)))
+            let answer = responder
+                .unseen
+                .as_ref()
+                .expect("only such an endpoint is direct");
+            catch(|| answer()).unwrap_or_else(|panic| Box::pin(ready(panic)))
         });
-        ready!(catch_answer(answer, slot, context));
+        ready!(catch_answer(answer.as_mut(), slot, context));
         if let Some(response) = slot {
-            render(self.renderer.as_ref().or(self.leg.renderer()), response);
+            let renderer = self.renderer.as_ref().or(settings.renderer.as_ref());
+            render(renderer, response);
         }
         Poll::Ready(())
     }

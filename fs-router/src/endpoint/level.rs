@@ -1,15 +1,12 @@
 //! The middleware of one place, built once and shared by all routes below it.
 
-use std::future::ready;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use http::Method;
-use onion::__private::{BoxFuture, Run, Sealed, pass};
-use onion::{Description, Onion, OnionService, Request};
+use onion::__private::{Run, Sealed};
+use onion::{Description, Onion, OnionService};
 
-use super::Needs;
-use super::matched::{self, Matched};
+use super::Leg;
 use crate::describe::Operation;
 
 /// The middleware of the router, a folder, a file or a method.
@@ -24,10 +21,8 @@ pub(crate) struct Level {
     pub(super) layers: Option<(u64, OnionService)>,
     pub(super) inner: Vec<Run>,
     pub(crate) descriptions: Vec<Description>,
-    /// What its extractors say about themselves.
+    /// What its extractors read, and how they can refuse.
     pub(crate) operation: Operation,
-    /// What they read.
-    pub(super) needs: Needs,
 }
 
 /// Where a level stands.
@@ -38,62 +33,39 @@ pub(crate) struct Site {
 }
 
 impl Level {
-    pub(crate) fn new(
-        site: Site,
-        method: Option<Method>,
-        onion: Onion<Sealed>,
-        operation: Operation,
-        needs: Needs,
-    ) -> Arc<Self> {
+    pub(crate) fn new(site: Site, method: Option<Method>, onion: Onion<Sealed>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let descriptions = onion.descriptions().to_vec();
-        let (outer, layers, inner) = onion.split();
-        let layers = layers.map(|layers| (id, layers.service(OnionService::keyed(id, resume))));
-        Arc::new(Self {
+        let resume = OnionService::from_fn(move |request| Leg::resume(id, request));
+        let cut = onion.cut(resume);
+        Self {
             source: site.source,
             depth: site.depth,
-            operation,
-            needs,
             method,
-            outer,
-            layers,
-            inner,
-            descriptions,
-        })
+            outer: cut.outer,
+            layers: cut.layers.map(|layers| (id, layers)),
+            inner: cut.inner,
+            descriptions: cut.descriptions,
+            operation: Operation::new(),
+        }
     }
 
     /// How many segments of a URL lie above it, where `prefix` of them are the tree's prefix.
     pub(crate) fn depth(&self, prefix: usize) -> usize {
-        self.depth.map_or(0, |own| prefix + own)
-    }
-
-    pub(super) fn has_extractors(&self) -> bool {
-        self.descriptions
-            .iter()
-            .any(|own| !own.contract().arguments.is_empty())
+        self.depth.map_or(0, |own| own.saturating_add(prefix))
     }
 
     /// Whether it refuses requests without credentials, or says that none are needed.
     pub(crate) fn is_guard_or_public(&self) -> bool {
-        self.operation.is_guarded()
-            || self.descriptions.iter().any(|own| {
-                let is_required = !own.security_schemes().is_empty() && !own.is_security_optional();
-                is_required || own.required_scopes().is_some() || own.contract().is_public
-            })
+        self.descriptions.iter().any(|own| {
+            let is_required = !own.security_schemes().is_empty() && !own.is_security_optional();
+            is_required || own.required_scopes().is_some() || own.contract().is_public
+        })
     }
 
     /// Whether it runs for `method`, where `None` is a method that nothing in the tree names.
     pub(crate) fn covers(&self, method: Option<&Method>) -> bool {
         let own = self.method.as_ref();
         own.is_none() || own == method || (own, method) == (Some(&Method::GET), Some(&Method::HEAD))
-    }
-}
-
-/// Takes a request on from behind the layers of a level.
-fn resume(level: u64, request: Request) -> BoxFuture {
-    match Matched::of(request.extensions()).and_then(|matched| matched.leg.after(level)) {
-        Some(leg) => pass(leg, request),
-        None => Box::pin(ready(matched::lost())),
     }
 }

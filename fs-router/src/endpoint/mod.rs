@@ -10,28 +10,32 @@
 //!
 //! A run is the function middleware of one folder or file. Most endpoints have one stage. A tower
 //! layer ends a stage: it is built once and shared by all routes below it, so it cannot hold the
-//! rest of any one of them, and [`resume`](level) finds that through the request's [`Matched`].
-//!
-//! With no middleware, and no argument to wait for, there is no list to pass: see [`Direct`].
+//! rest of any one of them, and [`Leg::resume`] finds that through the request's [`Matched`].
 
+mod arrival;
 mod direct;
+#[cfg(feature = "server")]
+mod drain;
+mod leg;
 mod level;
 mod matched;
 mod responder;
-mod shard;
 
 use std::sync::Arc;
 
 use onion::__private::Run;
-use onion::{OnionService, RoutePattern};
+use onion::{OnionService, Renderer, RoutePattern};
 
+pub(crate) use self::arrival::Arrival;
 pub(crate) use self::direct::Direct;
+#[cfg(feature = "server")]
+pub(crate) use self::drain::Drain;
+pub(crate) use self::leg::Leg;
 pub(crate) use self::level::{Level, Site};
+pub(crate) use self::matched::Matched;
 #[cfg(feature = "validate")]
 pub(crate) use self::matched::limits;
-pub(crate) use self::matched::{Leg, Matched};
-pub(crate) use self::responder::{Needs, Respond, Responder};
-pub(crate) use self::shard::Shards;
+pub(crate) use self::responder::Responder;
 use crate::limits::Limits;
 use crate::matcher::Segment;
 
@@ -39,25 +43,20 @@ use crate::matcher::Segment;
 #[derive(Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
+    pub(crate) renderer: Option<Renderer>,
     #[cfg(feature = "uploads")]
     pub(crate) upload_folder: Option<std::path::PathBuf>,
 }
 
 pub(crate) struct Endpoint {
     stages: Box<[Stage]>,
-    pub(crate) responder: Responder,
-    /// Whether anything on the way reads the [`Matched`] from the request's extensions.
-    pub(crate) needs_match: bool,
-    /// Whether anything on the way may read the route's pattern or the peer's address.
-    pub(crate) is_observed: bool,
-    /// Whether an extractor that the router does not know, or a layer, is on the way.
-    pub(crate) needs_everything: bool,
+    responder: Responder,
     /// Whether a request goes to the handler as a [`Direct`].
     pub(crate) is_direct: bool,
     pub(crate) segments: Box<[Segment]>,
     /// How many of the segments are its tree's prefix.
     pub(crate) prefix: usize,
-    pub(crate) has_params: bool,
+    has_params: bool,
     /// `None` for the answers to requests that matched nothing.
     pub(crate) pattern: Option<RoutePattern>,
     pub(crate) settings: Arc<Settings>,
@@ -75,6 +74,8 @@ pub(crate) struct Url<'a> {
 #[derive(Default)]
 struct Stage {
     runs: Vec<Run>,
+    /// The [depth](Level::depth) of each run, and then that of the layers or the handler.
+    depths: Vec<usize>,
     /// The layers that follow, with the id of their level. The last stage has none.
     layers: Option<(u64, OnionService)>,
 }
@@ -91,55 +92,35 @@ impl Endpoint {
         settings: &Arc<Settings>,
     ) -> Self {
         let (mut stages, mut stage) = (Vec::new(), Stage::default());
-        let mut of_extractors = Needs::Nothing;
         for level in levels {
-            of_extractors = of_extractors.max(level.needs);
             let depth = level.depth(prefix);
-            let hides_params =
-                level.has_extractors() && !segments.iter().skip(depth).all(Segment::is_static);
-            let narrowing = |depth| {
-                if hides_params {
-                    Matched::narrowing(depth)
-                } else {
-                    Vec::new()
-                }
-            };
-            stage.runs.extend(narrowing(Some(depth)));
-            stage.runs.extend_from_slice(&level.outer);
+            stage.add(&level.outer, depth);
             if level.layers.is_some() {
                 stage.layers.clone_from(&level.layers);
+                stage.depths.push(depth);
                 stages.push(std::mem::take(&mut stage));
             }
-            stage.runs.extend_from_slice(&level.inner);
-            stage.runs.extend(narrowing(None));
+            stage.add(&level.inner, depth);
         }
-        // Middleware is handed the request, and so may ask for its parameters and limits.
-        let needs = match (&stages[..], &stage.runs[..], responder.needs()) {
-            ([_, ..], _, _) => Needs::Everything,
-            (_, [_, ..], needs) => needs.max(Needs::Limits),
-            (_, [], needs) => needs,
-        };
-        let has_runs = !stage.runs.is_empty();
-        let has_params = !segments.iter().all(Segment::is_static);
-        let sees_request = stage.runs.iter().any(Run::sees_request);
-        let is_direct =
-            stages.is_empty() && !has_runs && !matches!(responder, Responder::Waiting(..));
-        let needs_of_all = needs.max(of_extractors);
+        let is_bare = stages.is_empty() && stage.runs.is_empty();
+        stage.depths.push(segments.len());
         stages.push(stage);
         Self {
             stages: stages.into(),
+            is_direct: is_bare && responder.unseen.is_some(),
             responder,
-            needs_match: needs_of_all >= Needs::Match
-                || needs == Needs::Limits && settings.limits != Limits::new()
-                || has_runs && has_params,
-            is_observed: sees_request || needs_of_all == Needs::Everything,
-            needs_everything: needs_of_all == Needs::Everything,
-            is_direct,
             segments: segments.into(),
             prefix,
-            has_params,
+            has_params: !segments.iter().all(Segment::is_static),
             pattern,
             settings: Arc::clone(settings),
         }
+    }
+}
+
+impl Stage {
+    fn add(&mut self, runs: &[Run], depth: usize) {
+        self.runs.extend_from_slice(runs);
+        self.depths.resize(self.runs.len(), depth);
     }
 }

@@ -16,19 +16,11 @@ use onion::{Body, Request};
 
 use crate::endpoint;
 
-#[cfg(feature = "server")]
-type Peer = axum::extract::ConnectInfo<std::net::SocketAddr>;
-
 /// axum-core's own default.
 pub(super) const DEFAULT: u64 = 2 << 20;
 pub(super) const UNLIMITED: u64 = u64::MAX;
 
 pub(crate) fn of(extensions: &mut Extensions) -> u64 {
-    // Most requests have no extension that could be a limit.
-    #[cfg(feature = "server")]
-    if extensions.len() == usize::from(extensions.get::<Peer>().is_some()) {
-        return DEFAULT;
-    }
     found_by(hinted, extensions)
 }
 

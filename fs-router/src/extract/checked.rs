@@ -54,8 +54,10 @@ impl FieldErrors {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Checked<E>(pub E);
 
-/// An extractor that holds a value of one part of the request.
+/// An extractor that [`Checked`] can wrap. It dereferences to its value, and its rejection is an
+/// [`Error`](crate::Error).
 pub trait Validated: Deref {
+    /// Where the value comes from, and so where its errors are listed.
     const PART: RequestPart;
 }
 

@@ -1,15 +1,14 @@
 //! Descriptions for the extractors of middleware that no generated code names.
 //!
 //! Only a macro can ask a type for a description that it may not have, and none sees a function
-//! that is added to an `Onion`. So our own extractors are run once, on a request that asks them to
-//! describe themselves.
-
-use std::any::type_name;
+//! that is added to an `Onion` without `described!`. So our own extractors are run once, on a
+//! request that asks them to describe themselves.
 
 use http::request::Parts;
-use onion::__private::Argument;
+use onion::__private::{Argument, Name};
 use onion::Refusal;
 
+use super::{Checked, Headers, Path, Query};
 use crate::describe::{DescribeRequest, Operation};
 
 #[derive(Clone)]
@@ -17,9 +16,7 @@ struct Describing(Operation);
 
 pub(crate) fn describe(argument: &Argument, operation: &mut Operation) {
     // Running any other extractor could have effects.
-    let ours = module_path!().trim_end_matches("describing");
-    let option = type_name::<Option<()>>().trim_end_matches("()>");
-    if argument.name.trim_start_matches(option).starts_with(ours) {
+    if is_ours(argument.extractor.name) {
         let (mut parts, ()) = http::Request::new(()).into_parts();
         parts.extensions.insert(Describing(operation.clone()));
         (argument.poll)(&mut parts);
@@ -27,6 +24,13 @@ pub(crate) fn describe(argument: &Argument, operation: &mut Operation) {
             *operation = described;
         }
     }
+}
+
+fn is_ours(name: Name) -> bool {
+    if name.is_like::<Option<()>>() || name.is_like::<Checked<()>>() {
+        return name.parameters().into_iter().all(is_ours);
+    }
+    name.is_like::<Path<()>>() || name.is_like::<Query<()>>() || name.is_like::<Headers<()>>()
 }
 
 /// Describes `E` in place of extracting it, if that is what the request is for.

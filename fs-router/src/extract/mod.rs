@@ -28,8 +28,6 @@ mod query;
 #[cfg(feature = "server")]
 mod shutdown;
 
-#[cfg(feature = "uploads")]
-pub(crate) use self::checked::Validated;
 #[cfg(feature = "validate")]
 pub(crate) use self::describing::describe;
 #[cfg(feature = "openapi")]
@@ -39,12 +37,10 @@ pub(crate) use self::mount::link_to_root;
 pub use self::mount::{Mount, url};
 pub use self::params::Params;
 #[cfg(feature = "server")]
-pub(crate) use self::shutdown::Drain;
-#[cfg(feature = "server")]
 pub use self::shutdown::Shutdown;
 #[cfg(feature = "validate")]
 pub use self::{
-    checked::{Check, Checked, FieldErrors},
+    checked::{Check, Checked, FieldErrors, Validated},
     document::{Form, JsonOrForm},
     headers::Headers,
     path::Path,

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
 use crate::endpoint::{self, Matched};
-use crate::matcher::{Capture, decode};
+use crate::matcher::{Capture, Segment, decode};
 use crate::validate::{Findings, Medium, Rules, Shape, Value};
 
 /// The path parameters, checked against the schema of `T`.
@@ -29,41 +29,42 @@ pub struct Path<T>(pub T);
 super::head_extractor!(Path, Params, is_present);
 
 fn is_present(parts: &Parts) -> bool {
-    Matched::of(&parts.extensions).is_some_and(|matched| matched.visible().next().is_some())
+    Matched::of(&parts.extensions)
+        .is_some_and(|matched| !matched.visible_url().iter().all(Segment::is_static))
 }
 
 fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, Refusal> {
     let rules = Rules::of::<T>()?;
     let matched = Matched::of(&parts.extensions)
         .ok_or_else(|| Refusal::internal("fs_router::Path works only inside an FsRouter"))?;
-    let captures = || {
-        matched
-            .visible()
-            .map(|capture| (capture.name, capture.text))
-    };
-    if let Some(value) = rules.read_plain(captures()) {
+    let mut url = matched.visible_url();
+    let captures = matched.captures_in(url);
+    if let Some(value) = rules.read_plain(captures.map(|capture| (capture.name, capture.text))) {
         return Ok(value);
     }
+    // `build` has checked each argument. Middleware that extracts by hand may mean the whole route.
+    let route = &matched.endpoint().segments;
+    if url.len() < route.len() && rules.path_mistake(url).is_some() {
+        url = route;
+    }
     let findings = Findings::new(RequestPart::Params, endpoint::limits(&parts.extensions));
-    let outcome = rules.read(&sent(rules, matched), Medium::Plain, findings);
-    outcome.map_err(|findings| refuse(findings, rules, matched))
+    let outcome = rules.read(&sent(rules, matched, url), Medium::Plain, findings);
+    outcome.map_err(|findings| refuse(findings, rules, matched, url))
 }
 
-fn sent<'a>(rules: &Rules, matched: &'a Matched) -> Value<'a> {
-    let mut values =
-        matched
-            .visible()
-            .enumerate()
-            .filter_map(|(position, Capture { name, text, .. })| {
-                let value = match rules.takes_list(position, name)? {
-                    true => Value::list(
-                        text.split_terminator('/')
-                            .map(|own| Value::Text(decode(own))),
-                    ),
-                    false => Value::Text(decode(text)),
-                };
-                Some((name.unwrap_or_default(), value))
-            });
+fn sent<'a>(rules: &Rules, matched: &'a Matched, url: &[Segment]) -> Value<'a> {
+    let mut values = matched.captures_in(url).enumerate().filter_map(
+        |(position, Capture { name, text, .. })| {
+            let value = match rules.takes_list(position, name)? {
+                true => Value::list(
+                    text.split_terminator('/')
+                        .map(|own| Value::Text(decode(own))),
+                ),
+                false => Value::Text(decode(text)),
+            };
+            Some((name.unwrap_or_default(), value))
+        },
+    );
     match rules.shape() {
         Shape::Object => Value::fields(values),
         Shape::Tuple(_) => Value::tuple(values.map(|(_, value)| value)),
@@ -76,14 +77,14 @@ fn sent<'a>(rules: &Rules, matched: &'a Matched) -> Value<'a> {
 
 /// Names each error after its folder, as the client knows no tuples.
 #[cold]
-fn refuse(findings: Findings, rules: &Rules, matched: &Matched) -> Refusal {
+fn refuse(findings: Findings, rules: &Rules, matched: &Matched, url: &[Segment]) -> Refusal {
     // `build` has checked this, unless the route was added by hand without `describe!`.
-    if let Some(mistake) = rules.path_mistake(matched.visible_url()) {
+    if let Some(mistake) = rules.path_mistake(url) {
         return Refusal::internal(format!("the type in Path {mistake}"));
     }
     let name = |index| {
         let name = matched
-            .visible()
+            .captures_in(url)
             .nth(index)
             .and_then(|capture| capture.name);
         name.unwrap_or("rest")

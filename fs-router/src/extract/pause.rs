@@ -68,8 +68,8 @@ fn stalled(limit: Duration) -> Refusal {
     Refusal::new(StatusCode::REQUEST_TIMEOUT, message)
 }
 
-/// The limit for an extractor that is not ours. It ends when this is dropped, so it leaves alone a
-/// body that the extractor hands on to be streamed.
+/// The limit for any extractor of the body. It ends when this is dropped, so it leaves alone a body
+/// that the extractor hands on to be streamed.
 pub(crate) struct Watch {
     has_stalled: Arc<AtomicBool>,
     limit: Duration,

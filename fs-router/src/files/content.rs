@@ -11,7 +11,7 @@ use http::header::{
     IF_RANGE, RANGE,
 };
 use http::{HeaderMap, HeaderValue, StatusCode};
-use onion::__private::etag;
+use onion::etag;
 use onion::{Body, Refusal, Response};
 use tokio::io::AsyncReadExt;
 use tokio_util::io::ReaderStream;

@@ -12,7 +12,7 @@ use onion::{Body, IntoResponse, Request};
     note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait Argument<S>: Sized + Send + 'static {
-    type Rejection: IntoResponse;
+    type Rejection: IntoResponse + 'static;
 
     fn extract(
         parts: &mut Parts,
@@ -21,7 +21,7 @@ pub trait Argument<S>: Sized + Send + 'static {
 }
 
 #[diagnostic::do_not_recommend]
-impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
+impl<S: Sync + 'static, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
     type Rejection = T::Rejection;
 
     #[inline]
@@ -41,13 +41,9 @@ impl<S: Sync, T: FromRequestParts<S> + Send + 'static> Argument<S> for T {
     note = "`State<T>` needs `include_routes!(\"…\", state = T)`, or `T: FromRef<{S}>` for a part of this tree's state"
 )]
 pub trait LastArgument<S, Kind>: Sized + Send + 'static {
-    type Rejection: IntoResponse;
+    type Rejection: IntoResponse + 'static;
 
-    /// Whether it may wait for the body without keeping `Limits::body_idle` itself.
-    #[inline]
-    fn needs_watching() -> bool {
-        false
-    }
+    const READS_BODY: bool = false;
 
     fn extract(
         parts: &mut Parts,
@@ -57,7 +53,7 @@ pub trait LastArgument<S, Kind>: Sized + Send + 'static {
 }
 
 #[diagnostic::do_not_recommend]
-impl<S: Sync, T: FromRequestParts<S> + Send + 'static> LastArgument<S, Parts> for T {
+impl<S: Sync + 'static, T: FromRequestParts<S> + Send + 'static> LastArgument<S, Parts> for T {
     type Rejection = T::Rejection;
 
     #[inline]
@@ -71,13 +67,10 @@ impl<S: Sync, T: FromRequestParts<S> + Send + 'static> LastArgument<S, Parts> fo
 }
 
 #[diagnostic::do_not_recommend]
-impl<S: Sync, T: FromRequest<S> + Send + 'static> LastArgument<S, Body> for T {
+impl<S: Sync + 'static, T: FromRequest<S> + Send + 'static> LastArgument<S, Body> for T {
     type Rejection = T::Rejection;
 
-    #[inline]
-    fn needs_watching() -> bool {
-        !std::any::type_name::<T>().starts_with(concat!(env!("CARGO_CRATE_NAME"), "::"))
-    }
+    const READS_BODY: bool = true;
 
     #[inline]
     fn extract(

@@ -5,13 +5,11 @@
 
 mod argument;
 mod erased;
-pub(crate) mod needs;
 #[doc(hidden)]
 pub mod probe;
-pub(crate) mod signature;
 
 use http::request::Parts;
-use onion::__private::Rejections;
+use onion::__private::{Rejections, Type};
 use onion::{Body, IntoResponse, Response};
 
 use self::argument::{Argument, LastArgument};
@@ -49,6 +47,9 @@ pub trait Arguments<S, Kind>: Sized + Send + 'static {
     const NONE: Option<fn() -> Self> = None;
 
     #[doc(hidden)]
+    fn types() -> Vec<Type>;
+
+    #[doc(hidden)]
     fn extract(
         parts: &mut Parts,
         body: &mut Body,
@@ -72,6 +73,10 @@ impl<T: IntoResponse> Reply for T {}
 
 impl<S: Sync> Arguments<S, ()> for () {
     const NONE: Option<fn()> = Some(|| ());
+
+    fn types() -> Vec<Type> {
+        Vec::new()
+    }
 
     async fn extract(
         _: &mut Parts,
@@ -122,6 +127,10 @@ macro_rules! arities {
             $($head: Argument<S>,)*
             $last: LastArgument<S, Kind>,
         {
+            fn types() -> Vec<Type> {
+                vec![$(Type::of::<$head>(),)* Type::of::<$last>()]
+            }
+
             #[inline]
             async fn extract(
                 parts: &mut Parts,
@@ -132,7 +141,7 @@ macro_rules! arities {
             ) -> Result<Self, Response> {
                 let mut rejections = Rejections::new(source, limits.field_errors);
                 $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
-                let watch = if $last::needs_watching() { Watch::over(body, limits.body_idle) } else { None };
+                let watch = if $last::READS_BODY { Watch::over(body, limits.body_idle) } else { None };
                 let $last = $last::extract(parts, body, state).await;
                 if let Some(refusal) = watch.and_then(Watch::refusal) {
                     return Err(refusal.into_response());

@@ -6,16 +6,44 @@
 
 #![allow(missing_debug_implementations, missing_docs)]
 
+use std::any::type_name;
 use std::convert::Infallible;
 use std::marker::PhantomData;
+use std::sync::Arc;
+
+use onion::__private::Noted;
 
 use crate::describe::Status;
-use crate::{DescribeRequest, DescribeResponse, Handler, Operation};
+use crate::{Created, DescribeRequest, DescribeResponse, Handler, Json, Operation};
 
 pub struct Probe<T>(PhantomData<T>);
 
 pub fn signature<H: Handler<Args>, Args>(_: &H) -> (Probe<H::List>, Probe<H::Output>) {
     (Probe(PhantomData), Probe(PhantomData))
+}
+
+/// A re-exported `middleware`, which may have any form.
+pub struct Unknown<'a, M>(pub &'a M);
+
+pub trait AsyncFunction<H: Handler<Args>, Args> {
+    fn signature(&self) -> (Probe<H::List>, Probe<H::Output>) {
+        (Probe(PhantomData), Probe(PhantomData))
+    }
+}
+
+impl<H: Handler<Args>, Args> AsyncFunction<H, Args> for Unknown<'_, H> {}
+
+pub trait OtherForm {
+    fn signature(&self) -> (Probe<()>, Probe<Infallible>) {
+        (Probe(PhantomData), Probe(PhantomData))
+    }
+}
+
+impl<M> OtherForm for &Unknown<'_, M> {}
+
+/// A function of extractors with what their types say, for `described!`.
+pub fn noted<F>(function: F, describe: fn(&mut Operation)) -> Noted<F> {
+    Noted(function, Arc::new(describe))
 }
 
 /// Nested pairs. With one `split` for all of them, a function that is no handler causes no
@@ -47,7 +75,7 @@ pub trait DescribedArgument {
 
 impl<T: DescribeRequest> DescribedArgument for Probe<T> {
     fn argument(&self, operation: &mut Operation) {
-        T::describe(operation);
+        operation.extractor(T::describe);
     }
 }
 
@@ -91,3 +119,46 @@ pub trait OtherOutput {
 }
 
 impl<T> OtherOutput for &Probe<T> {}
+
+/// This question has three answers, and so its receiver is borrowed once more.
+pub trait WithSchema {
+    fn note_schema(&self, _: &mut Operation) {}
+}
+
+impl<T: DescribeResponse> WithSchema for &&Probe<T> {}
+
+pub trait WithoutSchema {
+    fn note_schema(&self, operation: &mut Operation);
+}
+
+impl<T: JsonBody> WithoutSchema for &Probe<T> {
+    fn note_schema(&self, operation: &mut Operation) {
+        operation.schemaless.push(type_name::<T::Value>());
+    }
+}
+
+pub trait NoJson {
+    fn note_schema(&self, _: &mut Operation) {}
+}
+
+impl<T> NoJson for Probe<T> {}
+
+pub trait JsonBody {
+    type Value;
+}
+
+impl<T> JsonBody for Json<T> {
+    type Value = T;
+}
+
+impl<T> JsonBody for Created<T> {
+    type Value = T;
+}
+
+impl<First, T: JsonBody> JsonBody for (First, T) {
+    type Value = T::Value;
+}
+
+impl<First, Second, T: JsonBody> JsonBody for (First, Second, T) {
+    type Value = T::Value;
+}

@@ -3,41 +3,98 @@
 use std::sync::Arc;
 
 use http::Method;
-use onion::__private::Sealed;
-use onion::Onion;
+use onion::__private::{Dependent, Function, Name, Sealed};
+use onion::{Description, Onion};
 
 use crate::describe::Operation;
-use crate::endpoint::{Level, Needs, Site};
-use crate::handler::needs;
+use crate::endpoint::{Level, Site};
 
-/// `describe` is what generated code has asked of the function's argument types.
+type Describe = fn(&mut Operation);
+
+/// `describe` is what generated code has asked of the function that the onion was made from.
 pub(crate) fn level(
     site: Site,
     method: Option<Method>,
     onion: Onion<Sealed>,
-    describe: Option<fn(&mut Operation)>,
+    describe: Option<Describe>,
 ) -> Arc<Level> {
-    let mut operation = Operation::new();
-    let descriptions = onion.descriptions().iter();
-    let arguments = descriptions.flat_map(|own| &own.contract().arguments);
-    let needs = arguments.clone().map(|own| needs::of_one(own.name)).max();
-    match describe {
-        Some(describe) => describe(&mut operation),
-        #[cfg(feature = "validate")]
-        None => arguments.for_each(|argument| crate::extract::describe(argument, &mut operation)),
-        #[cfg(not(feature = "validate"))]
-        None => {}
+    let mut level = Level::new(site, method, onion);
+    let descriptions = std::mem::take(&mut level.descriptions);
+    // An app that describes its guard by hand has said all that matters.
+    let is_told = (descriptions.iter()).any(|own| !own.security_schemes().is_empty());
+    for mut description in descriptions {
+        let Some(function) = description.contract().function.clone() else {
+            level.descriptions.push(description);
+            continue;
+        };
+        let noted = function.note.as_ref().and_then(|note| note.downcast_ref());
+        let mut own = Operation::new();
+        match noted.copied().or(describe) {
+            Some(describe) => describe(&mut own),
+            None => {
+                let warning = unseen(description.name(), &function).filter(|_| !is_told);
+                description = warning.into_iter().fold(description, Description::warning);
+                #[cfg(feature = "validate")]
+                ask(&function, description.contract().is_in_layer, &mut own);
+            }
+        }
+        level.operation.include(&own);
+        description.contract_mut().needed.extend(own.needs);
+        let name = description.name().to_owned();
+        level.descriptions.push(description);
+        level.descriptions.extend(own.guards.into_iter().map(|own| {
+            let guard =
+                (own.schemes.into_iter()).fold(Description::new(&name), Description::security);
+            match own.is_optional {
+                true => guard.security_optional(),
+                false => guard,
+            }
+        }));
     }
-    // The onion knows the function's error type too, and its place among the other middleware.
-    for own in onion.descriptions() {
+    // The onion knows a function's error type too, and its place among the other middleware.
+    for own in &level.descriptions {
         let known = &own.contract().declared;
-        operation.declared.retain(|case| !known.contains(case));
+        (level.operation.declared).retain(|case| !known.contains(case));
     }
-    Level::new(
-        site,
-        method,
-        onion,
-        operation,
-        needs.unwrap_or(Needs::Nothing),
-    )
+    Arc::new(level)
+}
+
+#[cfg(feature = "validate")]
+fn ask(function: &Function, is_in_layer: bool, operation: &mut Operation) {
+    for argument in &function.arguments {
+        crate::extract::describe(argument, operation);
+    }
+    // One layer may stand in folders of any depth, so its `Path` is no reason not to start.
+    let is_path = |source: &_| *source == crate::describe::Source::Path;
+    (operation.inputs).retain(|input| !(is_in_layer && is_path(&input.source)));
+}
+
+/// The warning for a function whose extractors may have more to say than can be learnt.
+fn unseen(name: &str, function: &Function) -> Option<String> {
+    let mut names = function.arguments.iter().map(|own| own.extractor.name);
+    let extractor = names.find(|name| may_describe_itself(*name))?;
+    let short = name
+        .rsplit("::")
+        .next()
+        .filter(|own| !own.contains(['{', '>']));
+    Some(format!(
+        "{name} takes {extractor}, whose description cannot be seen here, so it is not documented \
+         and counts as no guard: add the function as `.with(fs_router::described!({}))`",
+        short.unwrap_or("function")
+    ))
+}
+
+fn may_describe_itself(name: Name) -> bool {
+    let is_wrapper = name.is_like::<Option<()>>() || name.is_like::<Result<(), ()>>();
+    if name.is_tuple() || is_wrapper {
+        let count = if is_wrapper { 1 } else { usize::MAX };
+        let mut inner = name.parameters().into_iter().take(count);
+        return inner.any(may_describe_itself);
+    }
+    let is_known = name.is_from_crate_of::<Method>()
+        || name.is_from_crate_of::<axum::Router>()
+        || name.is_from_crate_of::<Description>()
+        || name.is_from_crate_of::<Operation>()
+        || Dependent::all().any(|own| name.is_kin_of((own.extractor)()));
+    !is_known
 }

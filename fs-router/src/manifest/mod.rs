@@ -9,6 +9,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::Method;
+use onion::__private::Type;
 
 pub use self::folder::Folder;
 pub(crate) use self::level::level;
@@ -93,8 +94,7 @@ pub(crate) struct Entry {
     /// `None` stands for every method that has no entry of its own.
     pub(crate) method: Option<Method>,
     pub(crate) responder: Responder,
-    /// The types of the handler's arguments, as the compiler prints them.
-    pub(crate) arguments: &'static str,
+    pub(crate) arguments: Vec<Type>,
     pub(crate) role: Role,
     pub(crate) operation: Operation,
     /// Where it is written, for messages.

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::Method;
+use onion::__private::Type;
 
 use super::{Entry, Manifest, Role, Scope};
 use crate::endpoint::Responder;
@@ -19,8 +20,7 @@ type Bind<S> = Box<dyn FnOnce(Arc<S>, &'static str) -> Responder + Send>;
 pub struct Route<S = ()> {
     method: Option<Method>,
     responder: Bind<S>,
-    /// The types of the arguments, as the compiler prints them.
-    arguments: &'static str,
+    arguments: Vec<Type>,
     role: Role,
     operation: Operation,
     source: &'static str,
@@ -53,13 +53,13 @@ impl<S: Send + Sync + 'static> Route<S> {
         let responder = Box::new(|state, source| handler::responder(handler, state, source));
         Self {
             method,
-            ..Self::erased(responder, type_name::<Args>(), source)
+            ..Self::erased(responder, Args::types(), source)
         }
     }
 }
 
 impl<S> Route<S> {
-    fn erased(responder: Bind<S>, arguments: &'static str, source: &'static str) -> Self {
+    fn erased(responder: Bind<S>, arguments: Vec<Type>, source: &'static str) -> Self {
         Self {
             method: None,
             responder,
@@ -76,7 +76,7 @@ impl<S> Route<S> {
         Self {
             method: Some(Method::GET),
             role,
-            ..Self::erased(Box::new(|_, _| responder), "()", source)
+            ..Self::erased(Box::new(|_, _| responder), Vec::new(), source)
         }
     }
 
@@ -85,6 +85,14 @@ impl<S> Route<S> {
     pub fn describe(mut self, describe: fn(&mut Operation)) -> Self {
         describe(&mut self.operation);
         self
+    }
+
+    /// For the `get_openapi` beside a re-exported handler. The id stays with the first route.
+    #[doc(hidden)]
+    pub fn describe_as_origin(self, describe: fn(&mut Operation)) -> Self {
+        let mut route = self.describe(describe);
+        route.operation.id = None;
+        route
     }
 
     #[doc(hidden)]
@@ -101,27 +109,6 @@ impl<S> Route<S> {
     }
 
     pub(super) fn bind(self, state: &Arc<S>, scope: Scope, manifest: &mut Manifest) {
-        // These read what axum's own router leaves in a request, and would fail on each call.
-        for (printed, theirs, ours) in [
-            ("axum::extract::path::Path<", "Path", "fs_router::Path"),
-            (
-                "axum::extract::path::RawPathParams",
-                "RawPathParams",
-                "fs_router::Params",
-            ),
-            (
-                "axum::extract::matched_path::",
-                "MatchedPath",
-                "Extension<fs_router::onion::RoutePattern>",
-            ),
-        ] {
-            if self.arguments.contains(printed) {
-                manifest.mistakes.push(format!(
-                    "{}: axum::extract::{theirs} works only in axum's own router: use {ours}",
-                    self.source
-                ));
-            }
-        }
         manifest.entries.push(Entry {
             scope,
             method: self.method,

@@ -15,8 +15,10 @@ const KEYWORDS: &str = "$ref title description type format enum default example 
 pub(super) fn lower(document: &mut Value) {
     document["openapi"] = "3.0.3".into();
     lower_within(&mut document["paths"]);
+    let schemes = document.pointer("/components/securitySchemes").cloned();
+    let schemes = schemes.unwrap_or_default();
     for operation in members_mut(&mut document["paths"]).flat_map(members_mut) {
-        lower_scopes(operation);
+        lower_scopes(operation, &schemes);
     }
     let schemas = document.pointer_mut("/components/schemas");
     for schema in schemas.into_iter().flat_map(members_mut) {
@@ -28,16 +30,20 @@ fn members_mut(object: &mut Value) -> impl Iterator<Item = &mut Value> {
     object.as_object_mut().into_iter().flat_map(Map::values_mut)
 }
 
-/// 3.0 allows scopes for OAuth alone. An extension keeps them, for `fs-router openapi --against`.
-fn lower_scopes(operation: &mut Value) {
+/// 3.0 allows scopes for OAuth and OpenID Connect alone. An extension keeps the others, for
+/// `fs-router openapi --against`.
+fn lower_scopes(operation: &mut Value, schemes: &Value) {
     let Some(Value::Array(ways)) = operation.get_mut("security") else {
         return;
     };
     let with_scopes = std::mem::take(ways);
     let mut has_scopes = false;
     for mut way in with_scopes.iter().cloned() {
-        for scopes in members_mut(&mut way) {
-            has_scopes |= std::mem::replace(scopes, json!([])) != json!([]);
+        for (name, scopes) in way.as_object_mut().into_iter().flatten() {
+            let kind = schemes[name]["type"].as_str();
+            if !matches!(kind, Some("oauth2" | "openIdConnect")) {
+                has_scopes |= std::mem::replace(scopes, json!([])) != json!([]);
+            }
         }
         if !ways.contains(&way) {
             ways.push(way);

@@ -165,24 +165,17 @@ impl Writer {
         method: &Method,
         template: &paths::Template,
     ) -> Value {
-        let (mut operation, mut middleware) = (route.operation.clone(), Vec::new());
+        let mut operation = route.operation.clone();
+        let mut middleware = Vec::<&Description>::new();
         for level in route
             .levels
             .iter()
             .filter(|level| level.covers(Some(method)))
         {
             operation.include(&level.operation);
-            middleware.extend(level.descriptions.iter().cloned());
-            // The schemes of its extractors are a guard of their own.
-            let schemes = level.operation.security.iter().cloned();
-            let guard = schemes.fold(Description::new(level.source), Description::security);
-            middleware.push(if level.operation.is_guarded() {
-                guard
-            } else {
-                guard.security_optional()
-            });
+            middleware.extend(&level.descriptions);
         }
-        let (operation, middleware) = (&operation, middleware.iter().collect::<Vec<_>>());
+        let operation = &operation;
 
         let mut object = json!({});
         put(&mut object, "tags", json!(operation.tags));

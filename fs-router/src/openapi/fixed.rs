@@ -3,8 +3,8 @@
 use bytes::Bytes;
 use http::HeaderValue;
 use http::header::{CONTENT_TYPE, ETAG, IF_NONE_MATCH};
-use onion::__private::etag;
 use onion::IntoResponse;
+use onion::etag;
 
 use crate::endpoint::Responder;
 use crate::manifest::Role;

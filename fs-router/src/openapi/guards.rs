@@ -3,14 +3,10 @@
 use onion::{Credential, Description, SecurityScheme};
 use serde_json::Value;
 
-/// Alternative schemes, of which a request needs one unless they are optional.
-pub(super) struct Guard {
-    pub(super) schemes: Vec<SecurityScheme>,
-    pub(super) is_optional: bool,
-}
+use crate::describe::Guard;
 
 impl Guard {
-    pub(super) fn new(schemes: &[SecurityScheme], is_optional: bool) -> Self {
+    fn new(schemes: &[SecurityScheme], is_optional: bool) -> Self {
         let schemes = schemes.to_vec();
         Self {
             schemes,
@@ -51,7 +47,7 @@ fn checker_for(inner: &Description, outer: &[&Description]) -> Option<usize> {
     let has_scheme = |outer: &&Description| !outer.security_schemes().is_empty();
     let provides = |outer: &&Description| {
         let mut needed = inner.contract().needed.iter();
-        has_scheme(outer) && needed.any(|name| outer.contract().provided.contains(name))
+        has_scheme(outer) && needed.any(|value| outer.contract().provided.contains(value))
     };
     let provider = outer.iter().rposition(provides);
     provider.or_else(|| outer.iter().rposition(has_scheme))
@@ -64,7 +60,10 @@ pub(super) fn is_authorization(parameter: &Value) -> bool {
 
 fn uses_authorization(scheme: &SecurityScheme) -> bool {
     match scheme.credential() {
-        Credential::Bearer | Credential::Basic => true,
+        Credential::Bearer
+        | Credential::Basic
+        | Credential::OpenIdConnect(_)
+        | Credential::OAuth2 { .. } => true,
         Credential::Header(name) => name.eq_ignore_ascii_case("authorization"),
         _ => false,
     }

@@ -1,16 +1,21 @@
 //! Security schemes, and which of them an operation demands.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use onion::{Credential, Description, SecurityScheme};
 use serde_json::{Map, Value, json};
 
 use super::components::component_name;
-use super::guards::{self, Guard};
+use super::guards;
 use super::members::{first_free, put};
 use crate::Operation;
+use crate::describe::Guard;
 
 #[derive(Default)]
 pub(super) struct Security {
     schemes: Map<String, Value>,
+    /// All that are demanded of each scheme.
+    scopes: BTreeMap<String, BTreeSet<String>>,
 }
 
 impl Security {
@@ -25,7 +30,7 @@ impl Security {
         parameters: &mut Vec<Value>,
     ) -> Vec<Value> {
         let mut guards = guards::of(middleware);
-        guards.push(Guard::new(&operation.security, false));
+        guards.extend_from_slice(&operation.guards);
         for parameter in parameters.extract_if(.., |parameter| guards::is_authorization(parameter))
         {
             guards::add_authorization(&mut guards, &parameter);
@@ -64,6 +69,13 @@ impl Security {
             Credential::Header(name) => key("header", name),
             Credential::Query(name) => key("query", name),
             Credential::Cookie(name) => key("cookie", name),
+            Credential::OpenIdConnect(url) => {
+                json!({ "type": "openIdConnect", "openIdConnectUrl": url })
+            }
+            Credential::OAuth2 {
+                authorization_url,
+                token_url,
+            } => oauth2(authorization_url.as_deref(), token_url),
             _ => return,
         };
         put(&mut object, "description", json!(scheme.description()));
@@ -72,6 +84,8 @@ impl Security {
             *self.schemes.entry(name).or_insert_with(|| object.clone()) == object
         });
 
+        let scopes = scheme.scopes().iter().cloned();
+        self.scopes.entry(name.clone()).or_default().extend(scopes);
         if let Value::Array(demanded) = way.entry(name).or_insert(json!([])) {
             for scope in scheme.scopes().iter().map(|scope| json!(scope)) {
                 if !demanded.contains(&scope) {
@@ -81,7 +95,23 @@ impl Security {
         }
     }
 
-    pub(super) fn finish(self) -> Map<String, Value> {
+    pub(super) fn finish(mut self) -> Map<String, Value> {
+        for (name, scopes) in self.scopes {
+            let flows = self.schemes[&name].get_mut("flows");
+            for flow in flows.and_then(Value::as_object_mut).into_iter().flatten() {
+                flow.1["scopes"] = scopes.iter().map(|scope| (scope.clone(), "")).collect();
+            }
+        }
         self.schemes
     }
+}
+
+fn oauth2(authorization_url: Option<&str>, token_url: &str) -> Value {
+    let flows = match authorization_url {
+        Some(url) => {
+            json!({ "authorizationCode": { "authorizationUrl": url, "tokenUrl": token_url } })
+        }
+        None => json!({ "clientCredentials": { "tokenUrl": token_url } }),
+    };
+    json!({ "type": "oauth2", "flows": flows })
 }

@@ -4,13 +4,14 @@ use std::any::type_name;
 use std::fmt;
 use std::sync::Arc;
 
-use onion::__private::Attach;
+use onion::__private::{Attach, Type, find_renderers_with};
 use onion::{IntoResponse, Onion, Refusal, Renderer, Stack};
 
 use super::policy::Policy;
+use super::resource::Endpoints;
 use super::table::{Plan, Table};
 use super::{BuildError, FsRouter, Shared, check, debug};
-use crate::endpoint::{Level, Responder, Settings, Shards, Site};
+use crate::endpoint::{Level, Matched, Responder, Settings, Site};
 use crate::manifest::{Entry, level};
 use crate::matcher::{Segment, fences, parse_path};
 use crate::{Arguments, Handler, Limits, Manifest, Reply, handler};
@@ -23,9 +24,8 @@ pub struct Builder {
     trees: Vec<(Place, Manifest)>,
     global: Vec<Arc<Level>>,
     fallback: Option<Responder>,
-    fallback_arguments: &'static str,
+    fallback_arguments: Vec<Type>,
     policy: Policy,
-    renderer: Option<Renderer>,
     strict_slash: bool,
     debug: bool,
     settings: Settings,
@@ -50,9 +50,8 @@ impl Builder {
             trees: vec![(Place::Api, manifest)],
             global: Vec::new(),
             fallback: None,
-            fallback_arguments: "()",
+            fallback_arguments: Vec::new(),
             policy: Policy::default(),
-            renderer: None,
             strict_slash: false,
             debug: false,
             settings: Settings::default(),
@@ -115,7 +114,7 @@ impl Builder {
     /// Says that the app around this router puts a `T` into each request's extensions, for a
     /// [`Provided<T>`](crate::Provided) to take.
     pub fn provided<T: 'static>(mut self) -> Self {
-        self.policy.provided.push(type_name::<T>());
+        self.policy.provided.push(Type::value::<T>());
         self
     }
 
@@ -131,7 +130,7 @@ impl Builder {
             Arc::new(()),
             source,
         ));
-        self.fallback_arguments = type_name::<Args>();
+        self.fallback_arguments = Args::types();
         self
     }
 
@@ -143,7 +142,7 @@ impl Builder {
         mut self,
         render: impl Fn(&Refusal) -> R + Send + Sync + 'static,
     ) -> Self {
-        self.renderer = Some(Renderer::new(render));
+        self.settings.renderer = Some(Renderer::new(render));
         self
     }
 
@@ -197,7 +196,10 @@ impl Builder {
             fallback: self.fallback,
             strict_slash: self.strict_slash,
             policy: self.policy,
-            settings: Arc::new(self.settings),
+            endpoints: Endpoints {
+                settings: Arc::new(self.settings),
+                innermost: None,
+            },
         };
 
         let (mut api_prefixes, mut api_urls) = (Vec::new(), Vec::new());
@@ -226,11 +228,12 @@ impl Builder {
 
         #[cfg(feature = "openapi")]
         let document = {
-            let (document, routes) = self.docs.build(&plan.entries, self.renderer.clone());
+            let renderer = plan.endpoints.settings.renderer.clone();
+            let (document, routes) = self.docs.build(&plan.entries, renderer);
             plan.add(routes, &[], &mut mistakes);
             document
         };
-        mistakes.extend(check::mistakes(&plan, self.fallback_arguments));
+        mistakes.extend(check::mistakes(&plan, &self.fallback_arguments));
         if !mistakes.is_empty() {
             return Err(BuildError(mistakes));
         }
@@ -244,18 +247,16 @@ impl Builder {
 
         #[cfg(feature = "hooks")]
         if self.hooks {
-            for entry in &mut plan.entries {
-                entry.responder = crate::hooks::provide(entry.responder.clone());
-            }
-            plan.fallback = plan.fallback.map(crate::hooks::provide);
+            let (source, depth) = ("hooks", Some(usize::MAX));
+            let onion = Onion::new().with(crate::hooks::provide);
+            plan.endpoints.innermost = Some(level(Site { source, depth }, None, onion, None));
         }
         if self.debug {
             debug::record_panics();
         }
-        let (table, endpoints) = Table::new(&plan);
+        find_renderers_with(Matched::renderer_in);
         Ok(FsRouter(Arc::new(Shared {
-            table,
-            shards: Shards::new(endpoints, self.renderer),
+            table: Table::new(&plan),
             debug: self.debug,
             #[cfg(feature = "openapi")]
             document,

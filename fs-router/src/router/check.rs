@@ -7,7 +7,8 @@ use std::collections::HashSet;
 use std::error::Error;
 use std::fmt;
 
-use onion::__private::warn;
+use axum::extract::{MatchedPath, Path, RawPathParams};
+use onion::__private::{Type, warn};
 
 use super::guards::Proof;
 use super::table::Plan;
@@ -33,13 +34,14 @@ impl fmt::Debug for BuildError {
 impl Error for BuildError {}
 
 /// Logs the warnings too.
-pub(super) fn mistakes(plan: &Plan, fallback_arguments: &'static str) -> Vec<String> {
+pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> {
     let entries = &plan.entries;
     let mut mistakes = Vec::new();
     let mut by_url = Trie::<Vec<&Entry>>::default();
     for entry in entries {
         let place = |mistake| format!("{}: {mistake}", entry.source);
         mistakes.extend(url_mistake(&entry.scope.segments).map(place));
+        mistakes.extend(entry.arguments.iter().filter_map(only_in_axum).map(place));
         #[cfg(feature = "validate")]
         mistakes.extend(
             crate::validate::mistakes(&entry.operation, &entry.scope.segments)
@@ -82,12 +84,40 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &'static str) -> Vec<Str
 
 /// Tells `fs-router check` that it was the router that ended the process, and not the app.
 pub(super) fn report_success(entries: &[Entry]) -> ! {
-    let count = entries
-        .iter()
-        .filter(|entry| entry.role == Role::Handler)
-        .count();
-    println!("fs-router checked {count} handlers");
+    let handlers = || entries.iter().filter(|entry| entry.role == Role::Handler);
+    for entry in handlers().filter(|entry| !entry.operation.hidden) {
+        let method = entry
+            .method
+            .as_ref()
+            .map_or("any method of", |own| own.as_str());
+        for value in &entry.operation.schemaless {
+            println!(
+                "warning: {}: {method} {} answers with {value}, which has no schema to document: \
+                 derive JsonSchema for it",
+                entry.source,
+                pattern(&entry.scope.segments)
+            );
+        }
+    }
+    println!("fs-router checked {} handlers", handlers().count());
     std::process::exit(0)
+}
+
+/// These read what axum's own router leaves in a request, and would fail on each call.
+fn only_in_axum(argument: &Type) -> Option<String> {
+    let name = argument.name;
+    let (theirs, ours) = if name.mentions::<Path<()>>() {
+        ("Path", "fs_router::Path")
+    } else if name.mentions::<RawPathParams>() {
+        ("RawPathParams", "fs_router::Params")
+    } else if name.mentions::<MatchedPath>() {
+        ("MatchedPath", "Extension<fs_router::onion::RoutePattern>")
+    } else {
+        return None;
+    };
+    Some(format!(
+        "axum::extract::{theirs} works only in axum's own router: use {ours}"
+    ))
 }
 
 fn url_mistake(segments: &[Segment]) -> Option<String> {

@@ -20,7 +20,6 @@ pub struct RouterFuture {
     pub(super) is_head: bool,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box is what `Direct` saves")]
 pub(super) enum Way {
     Direct(Direct),
     Chain(BoxFuture),
@@ -34,7 +33,7 @@ impl Future for RouterFuture {
         let mut response = None;
         ready!(match &mut self.way {
             Way::Direct(direct) => direct.poll(&mut response, context),
-            Way::Chain(chain) => catch_answer(chain, &mut response, context),
+            Way::Chain(chain) => catch_answer(chain.as_mut(), &mut response, context),
         });
         if let Some(response) = response.as_mut().filter(|_| self.is_head) {
             withhold_body(response);

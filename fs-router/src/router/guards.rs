@@ -4,8 +4,10 @@ use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use http::Method;
+use onion::__private::Type;
+use onion::Description;
 
-use super::policy::{Need, Policy};
+use super::policy::{Need, Policy, Weight};
 use super::resource::{entry_for, named_methods};
 use crate::endpoint::Level;
 use crate::manifest::{Entry, Role};
@@ -41,6 +43,7 @@ impl<'a> Proof<'a> {
             entry_for(siblings, *method).is_some_and(|own| std::ptr::eq(own, entry))
         };
         let url = pattern(&entry.scope.segments);
+        let needs = Need::all(entry.arguments.iter().copied(), &entry.operation.needs);
         let (mut told, mut is_open) = (Vec::new(), false);
         for method in methods.filter(reaches) {
             let levels = || {
@@ -51,7 +54,7 @@ impl<'a> Proof<'a> {
                     .filter(|level| level.covers(method))
             };
             let name = method.map_or("any method of", Method::as_str);
-            for (level, need) in self.unmet(levels(), entry.arguments) {
+            for (level, need) in self.unmet(levels(), &needs) {
                 let source = level.map(|level| level.source);
                 if !told.contains(&(source, need)) {
                     told.push((source, need));
@@ -64,7 +67,7 @@ impl<'a> Proof<'a> {
             {
                 is_open = true;
                 self.mistakes.push(format!(
-                    "{}: {name} {url} has no guard: put it under middleware that requires credentials (your own says so with `Description::security`), or mark it as open with `Onion::new().with(Public)` in a middleware above it",
+                    "{}: {name} {url} has no guard: put it under middleware that requires credentials (your own says so with `Description::security`, or with an extractor that describes a scheme: in an `Onion`, add its function as `.with(fs_router::described!(function))`), or mark it as open with `Onion::new().with(Public)` in a middleware above it",
                     entry.source
                 ));
             }
@@ -72,8 +75,9 @@ impl<'a> Proof<'a> {
     }
 
     /// Checks the middleware that sees every request, and the handler for those that match nothing.
-    pub(super) fn unrouted(&mut self, global: &[Arc<Level>], fallback_arguments: &'static str) {
-        for (level, need) in self.unmet(global.iter(), fallback_arguments) {
+    pub(super) fn unrouted(&mut self, global: &[Arc<Level>], fallback_arguments: &[Type]) {
+        let needs = Need::all(fallback_arguments.iter().copied(), &[]);
+        for (level, need) in self.unmet(global.iter(), &needs) {
             self.lacks(
                 level.map(|level| level.source),
                 need,
@@ -88,13 +92,10 @@ impl<'a> Proof<'a> {
     fn unmet<'l>(
         &mut self,
         levels: impl Iterator<Item = &'l Arc<Level>> + Clone,
-        arguments: &'static str,
+        of_handler: &[Need],
     ) -> Vec<(Option<&'l Level>, Need)> {
         for level in levels.clone() {
-            let warnings = level
-                .descriptions
-                .iter()
-                .flat_map(|own| &own.contract().warnings);
+            let warnings = level.descriptions.iter().flat_map(Description::warnings);
             self.warnings
                 .extend(warnings.map(|warning| format!("{}: {warning}", level.source)));
         }
@@ -102,10 +103,8 @@ impl<'a> Proof<'a> {
         let provided = self
             .policy
             .walk(levels, |level, need| unmet.push((Some(level), need)));
-        let own = Need::of_argument(arguments)
-            .into_iter()
-            .filter(|need| !need.is_met_by(&provided));
-        unmet.extend(own.map(|need| (None, need)));
+        let own = of_handler.iter().filter(|need| !need.is_met_by(&provided));
+        unmet.extend(own.map(|need| (None, *need)));
         unmet
     }
 
@@ -130,15 +129,23 @@ impl<'a> Proof<'a> {
             ),
         };
         let fix = match (&self.providers(need)[..], need.provider) {
+            ([], _) if need.is_extractor() => format!("take {} itself, without Provided", need.value),
+            ([], None) if self.has_namesake(need) => "the type of that name that is provided comes from another version of its crate: depend on one version".to_owned(),
             ([], Some(_)) => "add one to a middleware above it".to_owned(),
             ([], None) => "add one that returns Provide of that type, or declare a host app's value with `.provided::<T>()`".to_owned(),
             (providers, _) => format!("it is provided by {}: move it under that, or add a provider above it", providers.join(" and ")),
         };
         let message = format!("{taker} {wanted}: {fix}");
-        match need.is_advice && !self.policy.requires_guards {
-            true => drop(self.warnings.insert(message)),
-            false => self.mistakes.push(message),
+        match (need.weight, self.policy.requires_guards) {
+            (Weight::Mistake, _) | (Weight::Advice, true) => self.mistakes.push(message),
+            _ => drop(self.warnings.insert(message)),
         }
+    }
+
+    fn has_namesake(&self, need: Need) -> bool {
+        let levels = self.entries.iter().flat_map(|entry| &entry.scope.levels);
+        let provided = self.policy.walk(levels, |_, _| {});
+        provided.iter().any(|own| own.name == need.value)
     }
 
     /// The middleware, anywhere in the router, that would meet `need`.

@@ -1,8 +1,9 @@
 //! The service: match once, then send the request down its endpoint's chain.
 
-mod arrival;
 mod builder;
 mod check;
+#[cfg(feature = "cookies")]
+mod cookies;
 mod debug;
 #[cfg(feature = "openapi")]
 mod docs;
@@ -18,21 +19,18 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use axum_core::BoxError;
-use axum_core::extract::DefaultBodyLimit;
 use bytes::Bytes;
 use http::Method;
 use http::header::RANGE;
-use onion::__private::pass;
-use onion::{Body, Renderer, Request, Response, RoutePattern};
+use onion::{Body, Renderer, Request, Response};
 
-pub(crate) use self::arrival::Arrival;
 pub use self::builder::Builder;
 pub use self::check::BuildError;
 pub use self::future::RouterFuture;
 use self::future::Way;
 use self::table::Table;
 use crate::Manifest;
-use crate::endpoint::{Direct, Leg, Matched, Responder, Shards};
+use crate::endpoint::{Arrival, Direct, Leg, Matched};
 
 /// A folder tree as a [`tower::Service`]: always ready, never failing, and cheap to clone.
 ///
@@ -50,7 +48,6 @@ pub struct FsRouter(Arc<Shared>);
 
 struct Shared {
     table: Table,
-    shards: Shards,
     debug: bool,
     #[cfg(feature = "openapi")]
     document: Arc<crate::openapi::Document>,
@@ -88,66 +85,29 @@ impl FsRouter {
 
 impl Shared {
     fn dispatch(&self, mut request: Request, arrival: Option<&Arrival>) -> RouterFuture {
-        let (shard, position) = (self.shards.own(), self.table.position(&request));
-        let endpoint = shard.endpoint(position);
+        let endpoint = self.table.endpoint(&request);
         let is_head = request.method() == Method::HEAD;
         if is_head {
             // Only GET has ranges, and a handler that answers both sees only the headers.
             request.headers_mut().remove(RANGE);
         }
+        let own_renderer = &endpoint.settings.renderer;
         if self.debug {
-            let renderer = debug::renderer(&request, shard.renderer.clone());
+            let renderer = debug::renderer(&request, own_renderer.clone());
             request.extensions_mut().insert(renderer);
+        } else if own_renderer.is_some() && request.extensions().get::<Renderer>().is_some() {
+            // This router's goes before that of an app around it.
+            request.extensions_mut().remove::<Renderer>();
         }
-        // This router's renderer goes before that of an app around it.
-        let has_own_renderer = shard.renderer.is_some() && !self.debug;
-        if has_own_renderer && !endpoint.is_direct {
-            forget::<Renderer>(&mut request);
-        }
-
-        let leg = Leg::first(shard, position);
-        if endpoint.needs_match {
-            let matched = Matched::new(leg.clone(), request.uri());
-            request.extensions_mut().insert(matched);
-            if let Some(limit) = endpoint.settings.limits.body {
-                DefaultBodyLimit::max(limit).apply(&mut request);
-            }
-        } else {
-            // A router around this one may have left its own.
-            forget::<Matched>(&mut request);
-        }
-        if endpoint.is_observed {
-            let extensions = request.extensions_mut();
-            if let Some(arrival) = arrival {
-                arrival.tell(extensions, endpoint.needs_everything);
-            }
-            match &endpoint.pattern {
-                Some(pattern) => extensions.insert(pattern.clone()),
-                None => extensions.remove::<RoutePattern>(),
-            };
-        }
-        if !endpoint.is_direct {
-            let way = Way::Chain(pass(leg, request));
+        if endpoint.is_direct {
+            let way = Way::Direct(Direct::new(endpoint, &request));
             return RouterFuture { way, is_head };
         }
-        let renderer = (!has_own_renderer).then(|| Renderer::of(&request));
-        // Each arm makes the future in its place. Made after the match, it is copied there.
-        let direct = |head| RouterFuture {
-            way: Way::Direct(Direct::new(leg, head, renderer.flatten())),
-            is_head,
-        };
-        match endpoint.responder {
-            Responder::Alone(_) => direct(None),
-            _ => direct(Some(request.into_parts().0)),
-        }
-    }
-}
-
-/// Removes an extension that is seldom there. Looking costs half of what removing does.
-#[inline]
-fn forget<T: Send + Sync + 'static>(request: &mut Request) {
-    if request.extensions().get::<T>().is_some() {
-        request.extensions_mut().remove::<T>();
+        #[cfg(feature = "cookies")]
+        cookies::repeat_in_ascii(request.headers_mut());
+        let matched = Matched::enter(endpoint, &mut request, arrival);
+        let way = Way::Chain(Leg::start(matched, request));
+        RouterFuture { way, is_head }
     }
 }
 

@@ -1,96 +1,132 @@
 //! What handlers and middleware need from further out, and whether they get it.
 
-use std::any::type_name;
+use std::any::TypeId;
 use std::sync::Arc;
 
 use http::Method;
+use onion::__private::{Dependent, Name, Type};
 use onion::{Description, Provided};
 
 use crate::endpoint::Level;
-use crate::handler::signature::{elements, generic_of, without_generics};
 
 /// What an app has said about its guards.
 #[derive(Default)]
 pub(super) struct Policy {
     pub(super) requires_guards: bool,
     /// The types that a host app puts into each request.
-    pub(super) provided: Vec<&'static str>,
+    pub(super) provided: Vec<Type>,
 }
 
 /// Something that a handler or a middleware takes from further out.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Need {
-    /// The name of the type that has to be provided.
-    pub(super) value: &'static str,
-    /// What provides it, for the extractors of our authentication crates.
+    pub(super) value: Name,
+    /// Unknown of a type within another, which then goes by its name.
+    id: Option<TypeId>,
+    /// What provides it, if its crate has said so.
     pub(super) provider: Option<&'static str>,
-    /// An app that starts without such a provider has to keep starting.
-    pub(super) is_advice: bool,
+    /// An extractor that reads the value. An app that says it provides that has the value too.
+    reader: Option<Name>,
+    pub(super) weight: Weight,
+}
+
+/// What happens if a need is not met.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Weight {
+    Warning,
+    /// A warning, or a mistake under `require_guards`.
+    Advice,
+    Mistake,
 }
 
 impl Need {
-    pub(super) fn of_argument(argument: &'static str) -> Vec<Self> {
-        if argument.starts_with('(') {
-            return elements(argument).flat_map(Self::of_argument).collect();
-        }
-        let (kind, inner) = (without_generics(argument), generic_of(argument));
-        let is_optional = kind == without_generics(type_name::<Option<()>>());
-        let need = match inner {
-            Some(value) if kind == without_generics(type_name::<Provided<()>>()) => {
-                Some(Self::strict(value))
+    /// Those of a function with these extractors, whose types have `declared` these.
+    pub(super) fn all(arguments: impl Iterator<Item = Type>, declared: &[Type]) -> Vec<Self> {
+        let mut all = Vec::from_iter(declared.iter().copied().map(Self::declared));
+        for own in arguments.flat_map(|own| Self::of_extractor(own.name, Some(own.id))) {
+            let is_it = |known: &Self| known.value == own.value && known.id == own.id.or(known.id);
+            if !all.iter().any(is_it) {
+                all.push(own);
             }
-            // An optional token still needs the middleware that looks for it.
-            Some(inner) if is_optional => Self::of_authentication(inner),
-            _ => Self::of_authentication(argument),
-        };
-        need.into_iter().collect()
+        }
+        all
     }
 
-    fn strict(value: &'static str) -> Self {
-        let provider = Self::of_authentication(value).and_then(|own| own.provider);
+    fn of_extractor(name: Name, id: Option<TypeId>) -> Vec<Self> {
+        let inner = name.parameters().into_iter();
+        if name.is_tuple() {
+            inner
+                .flat_map(|own| Self::of_extractor(own, None))
+                .collect()
+        } else if name.is_like::<Provided<()>>() {
+            inner.map(|value| Self::strict(value, id)).collect()
+        } else if name.is_like::<Option<()>>() {
+            // An optional token still needs the middleware that looks for it.
+            inner.filter_map(Self::of_dependent).collect()
+        } else {
+            Vec::from_iter(Self::of_dependent(name))
+        }
+    }
+
+    fn strict(value: Name, id: Option<TypeId>) -> Self {
+        let is_its_own = |own: &&Dependent| own.value.is_none();
         Self {
             value,
-            provider,
-            is_advice: false,
+            id,
+            provider: dependent(value).filter(is_its_own).map(|own| own.provider),
+            reader: None,
+            weight: Weight::Mistake,
         }
     }
 
-    /// The router does not depend on those crates, and so knows their extractors by name.
-    fn of_authentication(value: &'static str) -> Option<Self> {
-        let kind = without_generics(value);
-        let provider = match (kind.split_once("::")?.0, kind.rsplit_once("::")?.1) {
-            ("onion_jwt_auth", "Claims") => JWT_AUTH,
-            ("onion_api_key_auth", "Identity") => "an ApiKeyAuth::lookup",
-            _ => return None,
+    fn declared(value: Type) -> Self {
+        let strict = Self::strict(value.name, Some(value.id));
+        match Dependent::all().find(|own| own.value.is_some_and(|own| own() == value)) {
+            Some(own) => Self {
+                provider: Some(own.provider),
+                reader: Some((own.extractor)()),
+                ..strict
+            },
+            None => strict,
+        }
+    }
+
+    fn of_dependent(extractor: Name) -> Option<Self> {
+        let need = match dependent(extractor)?.value {
+            Some(value) => Self::declared(value()),
+            None => Self::strict(extractor, None),
         };
-        Some(Self {
-            value,
-            provider: Some(provider),
-            is_advice: true,
+        let weight = Weight::Advice;
+        Some(Self { weight, ..need })
+    }
+
+    fn of_middleware(description: &Description) -> Vec<Self> {
+        let contract = description.contract();
+        let arguments = contract.function.iter().flat_map(|own| &own.arguments);
+        let mut all = Self::all(arguments.map(|own| own.extractor), &contract.needed);
+        if contract.is_in_layer {
+            all.iter_mut()
+                .for_each(|need| need.weight = Weight::Warning);
+        }
+        all
+    }
+
+    pub(super) fn is_met_by(self, provided: &[Type]) -> bool {
+        provided.iter().any(|own| {
+            self.id.map_or(own.name == self.value, |id| own.id == id)
+                || self.reader.is_some_and(|reader| own.name.is_kin_of(reader))
         })
     }
 
-    fn of_middleware(description: &Description) -> impl Iterator<Item = Self> {
-        let contract = description.contract();
-        let taken = contract
-            .arguments
-            .iter()
-            .flat_map(|own| Self::of_argument(own.name));
-        taken.chain(contract.needed.iter().copied().map(Self::strict))
-    }
-
-    pub(super) fn is_met_by(self, provided: &[&str]) -> bool {
-        // A verified token can be read as claims of any type.
-        let is_claims = |own: &str| {
-            self.provider == Some(JWT_AUTH) && without_generics(own) == without_generics(self.value)
-        };
-        provided
-            .iter()
-            .any(|own| *own == self.value || is_claims(own))
+    /// Whether the value is an extractor that does its own reading, and so is never provided.
+    pub(super) fn is_extractor(self) -> bool {
+        dependent(self.value).is_some_and(|own| own.value.is_some())
     }
 }
 
-const JWT_AUTH: &str = "a JwtAuth";
+fn dependent(extractor: Name) -> Option<&'static Dependent> {
+    Dependent::all().find(|own| extractor.is_kin_of((own.extractor)()))
+}
 
 impl Policy {
     /// Calls `lacks` for each need of these levels that nothing before it meets, and returns all
@@ -99,12 +135,12 @@ impl Policy {
         &self,
         levels: impl Iterator<Item = &'l Arc<Level>>,
         mut lacks: impl FnMut(&'l Level, Need),
-    ) -> Vec<&'static str> {
+    ) -> Vec<Type> {
         let mut provided = self.provided.clone();
         for level in levels {
             for description in &level.descriptions {
-                let unmet =
-                    Need::of_middleware(description).filter(|need| !need.is_met_by(&provided));
+                let needs = Need::of_middleware(description).into_iter();
+                let unmet = needs.filter(|need| !need.is_met_by(&provided));
                 unmet.for_each(|need| lacks(level, need));
                 provided.extend(&description.contract().provided);
             }
@@ -123,7 +159,7 @@ impl Policy {
         for level in levels.iter().filter(|level| level.covers(method)) {
             let mut is_met = true;
             self.walk(kept.iter().chain([level]), |_, need| {
-                is_met &= need.is_advice
+                is_met &= need.weight != Weight::Mistake
             });
             kept.extend(is_met.then(|| Arc::clone(level)));
         }

@@ -22,46 +22,46 @@ const USUAL: [Method; 7] = [
     Method::OPTIONS,
 ];
 
-/// All endpoints of a router. Everything else knows them by their positions.
+/// What all endpoints of a router are made with.
 pub(super) struct Endpoints {
-    pub(super) all: Vec<Endpoint>,
     pub(super) settings: Arc<Settings>,
+    /// Middleware of the router's own, right in front of each handler.
+    pub(super) innermost: Option<Arc<Level>>,
 }
 
 impl Endpoints {
-    pub(super) fn add<'a>(
-        &mut self,
+    pub(super) fn make<'a>(
+        &'a self,
         levels: impl IntoIterator<Item = &'a Arc<Level>>,
         responder: Responder,
         url: Url<'_>,
-    ) -> usize {
-        self.all
-            .push(Endpoint::new(levels, responder, url, &self.settings));
-        self.all.len() - 1
+    ) -> Arc<Endpoint> {
+        let levels = levels.into_iter().chain(&self.innermost);
+        Arc::new(Endpoint::new(levels, responder, url, &self.settings))
     }
 }
 
 #[derive(Clone)]
 pub(super) struct Resource {
-    methods: Vec<(Method, usize)>,
+    methods: Vec<(Method, Arc<Endpoint>)>,
     /// The `any` handler, or the 405.
-    other: usize,
+    other: Arc<Endpoint>,
 }
 
 impl Resource {
     /// `entries` are those of one URL.
-    pub(super) fn new(entries: &[&Entry], policy: &Policy, endpoints: &mut Endpoints) -> Self {
+    pub(super) fn new(entries: &[&Entry], policy: &Policy, endpoints: &Endpoints) -> Self {
         let url = entries
             .first()
             .map_or_else(Url::default, |Entry { scope, .. }| {
-                scope.url(Some(RoutePattern::interned(&pattern(&scope.segments))))
+                scope.url(Some(RoutePattern::new(&pattern(&scope.segments))))
             });
-        let mut handled = |method: Option<&Method>| {
+        let handled = |method: Option<&Method>| {
             let Entry {
                 scope, responder, ..
             } = entry_for(entries, method)?;
             let levels = scope.levels.iter().filter(|level| level.covers(method));
-            Some(endpoints.add(levels, responder.clone(), scope.url(url.pattern.clone())))
+            Some(endpoints.make(levels, responder.clone(), scope.url(url.pattern.clone())))
         };
 
         let mut methods: Vec<_> = named_methods(entries)
@@ -73,8 +73,8 @@ impl Resource {
         }
 
         let shared = shared_levels(entries);
-        let mut automatic = |method, responder| {
-            endpoints.add(&policy.runnable(&shared, method), responder, url.clone())
+        let automatic = |method, responder| {
+            endpoints.make(&policy.runnable(&shared, method), responder, url.clone())
         };
         let mut allowed: Vec<_> = methods.iter().map(|(method, _)| method.as_str()).collect();
         let has_options = allowed.contains(&"OPTIONS");
@@ -100,15 +100,15 @@ impl Resource {
     }
 
     /// A URL that has one answer for every method.
-    pub(super) fn uniform(other: usize) -> Self {
+    pub(super) fn uniform(other: Arc<Endpoint>) -> Self {
         let methods = Vec::new();
         Self { methods, other }
     }
 
     #[inline]
-    pub(super) fn endpoint(&self, method: &Method) -> usize {
+    pub(super) fn endpoint(&self, method: &Method) -> &Arc<Endpoint> {
         let named = self.methods.iter().find(|(name, _)| name == method);
-        named.map_or(self.other, |(_, endpoint)| *endpoint)
+        named.map_or(&self.other, |(_, endpoint)| endpoint)
     }
 }
 

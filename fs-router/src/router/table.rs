@@ -9,7 +9,7 @@ use onion::{Refusal, Request};
 
 use super::policy::Policy;
 use super::resource::{Endpoints, Resource};
-use crate::endpoint::{Endpoint, Level, Responder, Settings, Url};
+use crate::endpoint::{Endpoint, Level, Responder, Url};
 use crate::limits;
 use crate::manifest::{Entry, Role};
 use crate::matcher::{Malformed, RequestPath, Segment, Trie, link};
@@ -19,9 +19,9 @@ pub(super) struct Table {
     /// What `resources` finds for each route that has no parameter, in its usual spelling.
     shortcuts: foldhash::HashMap<Box<str>, Resource>,
     #[cfg(feature = "pages")]
-    not_found_pages: Trie<usize>,
-    miss: usize,
-    malformed: usize,
+    not_found_pages: Trie<Arc<Endpoint>>,
+    miss: Arc<Endpoint>,
+    malformed: Arc<Endpoint>,
     form: UriForm,
 }
 
@@ -35,20 +35,17 @@ pub(super) struct Plan {
     pub(super) fallback: Option<Responder>,
     pub(super) strict_slash: bool,
     pub(super) policy: Policy,
-    pub(super) settings: Arc<Settings>,
+    pub(super) endpoints: Endpoints,
 }
 
 impl Table {
-    pub(super) fn new(plan: &Plan) -> (Self, Vec<Endpoint>) {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let endpoints = &plan.endpoints;
         let form = UriForm {
-            longest: plan.settings.limits.uri,
+            longest: endpoints.settings.limits.uri,
             strict_slash: plan.strict_slash,
         };
-        let mut endpoints = Endpoints {
-            all: Vec::new(),
-            settings: Arc::clone(&plan.settings),
-        };
-        let mut unrouted = |responder| endpoints.add(&plan.global, responder, Url::default());
+        let unrouted = |responder| endpoints.make(&plan.global, responder, Url::default());
         let has_page = plan
             .entries
             .iter()
@@ -74,7 +71,7 @@ impl Table {
             if entry.role == Role::NotFound {
                 let levels = entry.scope.levels.iter();
                 let levels = levels.filter(|level| level.covers(Some(&http::Method::GET)));
-                let page = endpoints.add(levels, entry.responder.clone(), entry.scope.url(None));
+                let page = endpoints.make(levels, entry.responder.clone(), entry.scope.url(None));
                 let url = crate::matcher::all_below(&entry.scope.segments);
                 *not_found_pages.slot(&url) = Some(page);
                 continue;
@@ -83,10 +80,10 @@ impl Table {
             slot.get_or_insert_default().push(entry);
         }
         let mut resources =
-            by_url.map(&mut |entries| Resource::new(&entries, &plan.policy, &mut endpoints));
+            by_url.map(&mut |entries| Resource::new(&entries, &plan.policy, endpoints));
         for fence in &plan.fences {
             let slot = resources.slot(fence);
-            slot.get_or_insert_with(|| Resource::uniform(miss));
+            slot.get_or_insert_with(|| Resource::uniform(Arc::clone(&miss)));
         }
         let urls = plan.entries.iter().map(|entry| &entry.scope.segments);
         let shortcuts = urls.filter(|url| url.iter().all(Segment::is_static));
@@ -95,7 +92,7 @@ impl Table {
             let found = resources.find(RequestPath::new(&path, form.strict_slash).ok()?)?;
             Some((path.into(), found.clone()))
         });
-        let table = Self {
+        Self {
             shortcuts: shortcuts.collect(),
             resources,
             #[cfg(feature = "pages")]
@@ -103,12 +100,11 @@ impl Table {
             miss,
             malformed,
             form,
-        };
-        (table, endpoints.all)
+        }
     }
 
     #[inline]
-    pub(super) fn position(&self, request: &Request) -> usize {
+    pub(super) fn endpoint(&self, request: &Request) -> &Arc<Endpoint> {
         let uri = request.uri();
         if !self.form.is_too_long(uri)
             && let Some(resource) = self.shortcuts.get(uri.path())
@@ -116,7 +112,7 @@ impl Table {
             return resource.endpoint(request.method());
         }
         let Ok(path) = self.form.check(uri) else {
-            return self.malformed;
+            return &self.malformed;
         };
         if let Some(resource) = self.resources.find(path) {
             return resource.endpoint(request.method());
@@ -126,9 +122,9 @@ impl Table {
             && let Some(page) = self.not_found_pages.find(path)
             && crate::files::wants_html(request.headers())
         {
-            return *page;
+            return page;
         }
-        self.miss
+        &self.miss
     }
 }
 

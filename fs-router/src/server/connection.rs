@@ -25,8 +25,7 @@ use super::patience::{Glance, Patience, Phase};
 #[cfg(feature = "tls")]
 use super::tls::Tls;
 use crate::FsRouter;
-use crate::extract::Drain;
-use crate::router::Arrival;
+use crate::endpoint::{Arrival, Drain};
 
 /// How long an idle connection stays open at shutdown, for a request that is already on the wire.
 const GRACE: Duration = Duration::from_millis(250);

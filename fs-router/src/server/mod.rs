@@ -41,7 +41,7 @@ use self::signal::Signals;
 #[cfg(feature = "tls")]
 pub use self::tls::Tls;
 use crate::FsRouter;
-use crate::extract::Drain;
+use crate::endpoint::Drain;
 
 /// A router that is listening, and answers once [`serve`](Self::serve) is awaited.
 ///

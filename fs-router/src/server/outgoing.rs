@@ -10,7 +10,7 @@ use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http_body::{Body as _, Frame, SizeHint};
 use onion::{Body, Response};
 
-use crate::extract::Drain;
+use crate::endpoint::Drain;
 
 /// How many pieces that are ready an event stream may still send once it is to end.
 const LAST_WORDS: usize = 64;

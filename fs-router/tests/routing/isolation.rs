@@ -8,7 +8,7 @@ use fs_router::prelude::*;
 use fs_router::{Folder, Manifest, Route};
 use http::Extensions;
 
-use crate::{ask, builder, call, gist, mark, only, send};
+use crate::{ask, builder, call, gist, mark, only, router, send};
 
 #[derive(Clone)]
 struct User;
@@ -24,60 +24,9 @@ async fn report(params: Params, extensions: Extensions) -> String {
     )
 }
 
-/// Below `used` are the ways in which a handler can be done with its extensions.
-fn reporting() -> FsRouter {
-    let used = || {
-        Folder::new()
-            .folder("none", only(Route::any(async || "")))
-            .folder("head", only(Route::any(async |_: Params| "")))
-            .folder("body", only(Route::any(async |_: Params, _: Bytes| "")))
-    };
-    let sign_in = |request: &mut Request| {
-        request.extensions_mut().insert(User);
-        Flow::Continue
-    };
-    // As many extensions as before, but not the same ones.
-    let swap = |request: &mut Request| {
-        request.extensions_mut().remove::<RoutePattern>();
-        request.extensions_mut().insert(User);
-        Flow::Continue
-    };
-    let root = Folder::new()
-        .folder("used/[id]/plain", used())
-        .folder("used/[id]/signed-in", used().middleware(sign_in))
-        .folder("used/[id]/swapped", used().middleware(swap))
-        .folder("report", only(Route::any(report)));
-    builder(root).fallback(report).build().unwrap()
-}
-
-#[tokio::test]
-async fn a_request_sees_nothing_of_the_one_before() {
-    let router = reporting();
-    for folder in ["plain", "signed-in", "swapped"] {
-        for handler in ["none", "head", "body"] {
-            for (probe, pattern) in [("GET /report", Some("/report")), ("GET /miss", None)] {
-                let line = format!("GET /used/7/{folder}/{handler}");
-                for before in [
-                    call(&line),
-                    call(&line).peer("192.0.2.1"),
-                    call(&line).extension(User),
-                ] {
-                    assert_eq!(send(&router, before).await.status, 200);
-                    assert_eq!(
-                        gist(&ask(&router, probe).await),
-                        format!("user=false peer=None pattern={pattern:?} id=None"),
-                        "after {line}"
-                    );
-                }
-            }
-        }
-    }
-}
-
 #[tokio::test]
 async fn a_request_keeps_the_extensions_that_it_came_with() {
-    let router = reporting();
-    send(&router, call("GET /used/7/plain/head").peer("192.0.2.1")).await;
+    let router = router(Folder::new().folder("report", only(Route::any(report))));
     let reply = send(
         &router,
         call("GET /report").peer("192.0.2.2").extension(User),

@@ -1,6 +1,5 @@
 //! The extractors of one middleware.
 
-use std::any::type_name;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Waker};
@@ -8,7 +7,7 @@ use std::task::{Context, Waker};
 use axum_core::extract::FromRequestParts;
 use http::request::Parts;
 
-use crate::contract::Argument;
+use crate::contract::{Argument, Type};
 use crate::refusal::Rejections;
 use crate::{Request, Response};
 
@@ -33,14 +32,18 @@ impl<S: Sync> Extractors<S> for () {
     }
 }
 
-fn argument<T: FromRequestParts<S>, S: Send + Sync + 'static>(state: &Arc<S>) -> Argument {
+fn argument<T, S>(state: &Arc<S>) -> Argument
+where
+    T: FromRequestParts<S> + 'static,
+    S: Send + Sync + 'static,
+{
     let state = Arc::clone(state);
     let poll = move |parts: &mut Parts| {
         let _ = pin!(T::from_request_parts(parts, &state))
             .poll(&mut Context::from_waker(Waker::noop()));
     };
     Argument {
-        name: type_name::<T>(),
+        extractor: Type::of::<T>(),
         poll: Arc::new(poll),
     }
 }

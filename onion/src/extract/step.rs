@@ -7,14 +7,16 @@ use std::sync::Arc;
 use axum_core::extract::FromRequestParts;
 
 use super::arguments::{Extractors, for_each_arity};
+use crate::contract::Type;
 use crate::flow::IntoFlow;
+use crate::names::Name;
 use crate::steps::Step;
 use crate::{Flow, IntoResponse, Provide, Request};
 
 /// What middleware with extractors may return.
 pub trait Outcome {
-    /// The name of the type that it provides.
-    fn provided() -> Option<&'static str> {
+    /// The type that it provides.
+    fn provided() -> Option<Type> {
         None
     }
 
@@ -36,8 +38,8 @@ impl Outcome for Flow {
 }
 
 impl<T: Clone + Send + Sync + 'static> Outcome for Provide<T> {
-    fn provided() -> Option<&'static str> {
-        Some(type_name::<T>())
+    fn provided() -> Option<Type> {
+        Some(Type::value::<T>())
     }
 
     #[inline]
@@ -48,7 +50,7 @@ impl<T: Clone + Send + Sync + 'static> Outcome for Provide<T> {
 }
 
 impl<T: Outcome, E: IntoResponse> Outcome for Result<T, E> {
-    fn provided() -> Option<&'static str> {
+    fn provided() -> Option<Type> {
         T::provided()
     }
 
@@ -103,10 +105,8 @@ where
     S: Send + Sync + 'static,
     Args: Extractors<S>,
 {
-    const SEES_REQUEST: bool = false;
-
-    fn signature() -> Option<[&'static str; 2]> {
-        Some([type_name::<F>(), type_name::<F::Outcome>()])
+    fn signature() -> Option<[Name; 2]> {
+        Some([Name::of::<F>(), Name::of::<F::Outcome>()])
     }
 
     #[inline]

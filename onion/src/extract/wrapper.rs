@@ -1,16 +1,13 @@
 //! An async function that wraps all that lies behind it.
 
 use std::any::type_name;
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 use axum_core::extract::FromRequestParts;
 
 use super::arguments::{Extractors, for_each_arity};
-use crate::chain::{Chain, pass};
-use crate::future::Answering;
+use crate::refusal::settled;
 use crate::service::OnionService;
-use crate::steps::Run;
 use crate::{IntoResponse, Renderer, Request, Response};
 
 /// The rest of the middleware and the handler, for a function that wraps them.
@@ -31,7 +28,7 @@ use crate::{IntoResponse, Renderer, Request, Response};
 /// Extractors may come before the request. This form costs what a tower layer does, so return a
 /// [`Flow`](crate::Flow) where that is enough.
 #[derive(Clone, Debug)]
-pub struct Next(OnionService);
+pub struct Next(Arc<OnionService>);
 
 impl Next {
     /// Passes `request` on. An error or a panic further in comes back as a response.
@@ -79,47 +76,17 @@ where
     S: Send + Sync + 'static,
     Args: Extractors<S>,
 {
-    let wrapper = Arc::new(Wrapper {
-        function,
-        state,
-        inner,
-        arguments: PhantomData,
-    });
-    OnionService::from_fn(move |request| pass(Arc::clone(&wrapper), request))
-}
-
-struct Wrapper<F, S, Args> {
-    function: Arc<F>,
-    state: Arc<S>,
-    inner: OnionService,
-    arguments: PhantomData<fn(Args)>,
-}
-
-impl<F, S, Args> Chain for Arc<Wrapper<F, S, Args>>
-where
-    F: WrapperFunction<S, Args>,
-    S: Send + Sync + 'static,
-    Args: Extractors<S>,
-{
-    fn runs(&self) -> &[Run] {
-        &[]
-    }
-
-    fn renderer(&self) -> Option<&Renderer> {
-        None
-    }
-
-    fn end(&mut self, mut request: Request) -> Answering<'_> {
-        Box::pin(async move {
-            let arguments = match Args::extract(&mut request, &self.state, type_name::<F>()).await {
+    let shared = Arc::new((function, state, Next(Arc::new(inner))));
+    OnionService::from_fn(move |mut request| {
+        let shared = Arc::clone(&shared);
+        settled(Renderer::of(&request), || async move {
+            let (function, state, next) = &*shared;
+            let arguments = match Args::extract(&mut request, state, type_name::<F>()).await {
                 Ok(arguments) => arguments,
                 Err(rejection) => return rejection,
             };
-            let next = Next(self.inner.clone());
-            self.function
-                .call(arguments, request, next)
-                .await
-                .into_response()
+            let response = function.call(arguments, request, next.clone());
+            response.await.into_response()
         })
-    }
+    })
 }

@@ -5,7 +5,6 @@
 
 #![allow(missing_docs)]
 
-use std::any::type_name;
 use std::error::Error;
 use std::sync::Arc;
 
@@ -15,6 +14,7 @@ pub use inventory::submit;
 
 use super::Refusal;
 use super::cause::Cause;
+use crate::names::Name;
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no status to pass on",
@@ -83,7 +83,7 @@ fn caused(mut refusal: Refusal, error: BoxError) -> Refusal {
 
 #[derive(Debug)]
 pub struct Registered {
-    name: fn() -> &'static str,
+    name: fn() -> Name,
     declare: fn(&mut Vec<Declared>),
     convert: fn(BoxError) -> Result<Refusal, BoxError>,
 }
@@ -93,7 +93,7 @@ inventory::collect!(Registered);
 impl Registered {
     pub const fn of<E: Refuse + Error + Send + Sync + 'static>() -> Self {
         Self {
-            name: type_name::<E>,
+            name: Name::of::<E>,
             declare: E::declare,
             convert: |error| error.downcast::<E>().map(|error| error.into_refusal()),
         }
@@ -112,12 +112,9 @@ pub(super) fn convert(mut error: BoxError) -> Result<Refusal, BoxError> {
 }
 
 /// What the `E` of a `Result<_, E>` declares. It goes by name, as `E` need not be `'static`.
-pub(crate) fn in_result(result: &str) -> Vec<Declared> {
-    let is_its_error = |registered: &&Registered| {
-        let rest = result.strip_suffix('>');
-        let rest = rest.and_then(|rest| rest.strip_suffix((registered.name)()));
-        rest.is_some_and(|rest| rest.ends_with(", "))
-    };
+pub(crate) fn in_result(result: Name) -> Vec<Declared> {
+    let error = result.parameters().get(1).copied();
+    let is_its_error = |registered: &&Registered| error == Some((registered.name)());
     let mut all = Vec::new();
     if let Some(registered) = inventory::iter::<Registered>.into_iter().find(is_its_error) {
         (registered.declare)(&mut all);

@@ -21,7 +21,8 @@ use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use self::cause::Cause;
 pub use self::field::{FieldError, RequestPart};
 pub use self::rejection::Rejections;
-pub use self::renderer::{Renderer, render};
+pub(crate) use self::renderer::settled;
+pub use self::renderer::{Renderer, find_renderers_with, render};
 pub use self::unwind::{catch, catch_answer, catch_future};
 use crate::{IntoResponse, Response};
 

@@ -1,9 +1,10 @@
 //! The rejections of extractors, as refusals.
 
-use std::any::type_name;
+use std::any::TypeId;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
+use axum::extract::rejection as theirs;
 use http::StatusCode;
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http_body::Body as _;
@@ -70,6 +71,19 @@ fn plain_text(response: &mut Response) -> Option<String> {
     Some(text)
 }
 
+/// The rejections of axum's whose 500 names Rust types, which are none of the client's business.
+const NAMING_TYPES: [TypeId; 9] = [
+    TypeId::of::<theirs::ExtensionRejection>(),
+    TypeId::of::<theirs::FailedToDeserializePathParams>(),
+    TypeId::of::<theirs::MatchedPathMissing>(),
+    TypeId::of::<theirs::MatchedPathRejection>(),
+    TypeId::of::<theirs::MissingExtension>(),
+    TypeId::of::<theirs::MissingPathParams>(),
+    TypeId::of::<theirs::NestedPathRejection>(),
+    TypeId::of::<theirs::PathRejection>(),
+    TypeId::of::<theirs::RawPathParamsRejection>(),
+];
+
 /// The rejections of all of a function's extractors. Their field errors become one 400.
 #[derive(Debug)]
 pub struct Rejections {
@@ -96,21 +110,21 @@ impl Rejections {
     /// Notes field errors, so that extraction goes on. Any other rejection ends it.
     #[inline]
     #[allow(clippy::result_large_err)]
-    pub fn absorb<T, R: IntoResponse>(
+    pub fn absorb<T, R: IntoResponse + 'static>(
         &mut self,
         outcome: Result<T, R>,
     ) -> Result<Option<T>, Response> {
         match outcome {
             Ok(value) => Ok(Some(value)),
             Err(rejection) => self
-                .note(rejection.into_response(), type_name::<R>())
+                .note(rejection.into_response(), TypeId::of::<R>())
                 .map(|()| None),
         }
     }
 
     #[cold]
     #[allow(clippy::result_large_err)]
-    fn note(&mut self, rejection: Response, kind: &str) -> Result<(), Response> {
+    fn note(&mut self, rejection: Response, kind: TypeId) -> Result<(), Response> {
         match rejection.extensions().get::<Refusal>() {
             None => Err(self.foreign(rejection, kind)),
             Some(own)
@@ -128,14 +142,13 @@ impl Rejections {
 
     /// Marks an error in plain text as a refusal, so that a renderer sees it. Any other body is a
     /// shape that the app has chosen.
-    fn foreign(&self, mut rejection: Response, kind: &str) -> Response {
+    fn foreign(&self, mut rejection: Response, kind: TypeId) -> Response {
         let status = rejection.status();
         let is_error = status.is_client_error() || status.is_server_error();
         let Some(text) = is_error.then(|| plain_text(&mut rejection)).flatten() else {
             return rejection;
         };
-        // axum's 500 names Rust types, which are none of the client's business.
-        if status == StatusCode::INTERNAL_SERVER_ERROR && kind.starts_with("axum") {
+        if status == StatusCode::INTERNAL_SERVER_ERROR && NAMING_TYPES.contains(&kind) {
             return Refusal::internal(format!("{}: {text}", self.source)).into_response();
         }
         rejection

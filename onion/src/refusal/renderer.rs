@@ -1,11 +1,16 @@
 //! Re-rendering refusals in an app's own shape.
 
 use std::fmt;
-use std::sync::Arc;
+use std::pin::Pin;
+use std::sync::{Arc, OnceLock};
+use std::task::{Context, Poll, ready};
 
+use http::Extensions;
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use pin_project_lite::pin_project;
 
-use super::unwind::catch;
+use super::unwind::{catch, catch_answer};
+use crate::future::{BoxFuture, boxed};
 use crate::{IntoResponse, Refusal, Request, Response};
 
 /// Renders every [`Refusal`] of a request in an app's own shape.
@@ -27,6 +32,15 @@ use crate::{IntoResponse, Refusal, Request, Response};
 #[derive(Clone)]
 pub struct Renderer(Arc<dyn Fn(&Refusal) -> Response + Send + Sync>);
 
+type Finder = fn(&Extensions) -> Option<&Renderer>;
+
+static OF_ROUTER: OnceLock<Finder> = OnceLock::new();
+
+/// Tells where a router keeps its renderer, which spares each request an extension.
+pub fn find_renderers_with(finder: Finder) {
+    OF_ROUTER.get_or_init(|| finder);
+}
+
 /// Marks a response that a renderer has made, so that outer onions leave it alone.
 #[derive(Clone)]
 struct Rendered;
@@ -42,10 +56,12 @@ impl Renderer {
         catch(|| (self.0)(refusal)).into_response()
     }
 
-    #[doc(hidden)]
+    /// The one that applies to `request`: that among its extensions, or else its router's.
     #[inline]
     pub fn of(request: &Request) -> Option<Self> {
-        request.extensions().get::<Self>().cloned()
+        let extensions = request.extensions();
+        let of_router = || OF_ROUTER.get()?(extensions);
+        extensions.get().or_else(of_router).cloned()
     }
 
     fn apply(&self, response: &mut Response) {
@@ -77,6 +93,40 @@ impl Renderer {
 pub fn render(renderer: Option<&Renderer>, response: &mut Response) {
     if let Some(renderer) = renderer.filter(|_| !response.extensions().is_empty()) {
         renderer.apply(response);
+    }
+}
+
+/// The future that `make` returns, with its panic as a 500, and its refusal rendered.
+#[inline]
+pub(crate) fn settled<F: Future<Output: IntoResponse> + Send + 'static>(
+    renderer: Option<Renderer>,
+    make: impl FnOnce() -> F,
+) -> BoxFuture {
+    boxed(|| Settled {
+        answer: make(),
+        renderer,
+    })
+}
+
+pin_project! {
+    struct Settled<F> {
+        #[pin]
+        answer: F,
+        renderer: Option<Renderer>,
+    }
+}
+
+impl<F: Future<Output: IntoResponse>> Future for Settled<F> {
+    type Output = Response;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Response> {
+        let (this, mut slot) = (self.project(), None);
+        ready!(catch_answer(this.answer, &mut slot, context));
+        if let Some(response) = &mut slot {
+            render(this.renderer.as_ref(), response);
+        }
+        Poll::Ready(slot.expect("an answer leaves a response"))
     }
 }
 

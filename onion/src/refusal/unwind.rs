@@ -8,7 +8,6 @@ use std::task::{Context, Poll};
 
 use pin_project_lite::pin_project;
 
-use crate::future::Answering;
 use crate::{IntoResponse, Refusal, Response};
 
 /// Runs `work`, and turns its panic into a 500.
@@ -22,13 +21,13 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Refusal> {
 /// What [`catch`] returns is copied several times, which shows in a value as large as a response.
 #[inline]
 pub fn catch_answer(
-    answer: &mut Answering<'_>,
+    answer: Pin<&mut (impl Future<Output: IntoResponse> + ?Sized)>,
     slot: &mut Option<Response>,
     context: &mut Context<'_>,
 ) -> Poll<()> {
-    let outcome = catch(|| match answer.as_mut().poll(context) {
+    let outcome = catch(|| match answer.poll(context) {
         Poll::Ready(response) => {
-            *slot = Some(response);
+            *slot = Some(response.into_response());
             Poll::Ready(())
         }
         Poll::Pending => Poll::Pending,

@@ -3,14 +3,16 @@
 //! Extractors depend on the type of the state, which [`IntoMiddleware`] does not name. So the
 //! methods that take middleware ask for these traits, which add the forms that need it.
 
-use std::any::type_name;
+use std::any::{Any, type_name};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{IntoMiddleware, Onion, Part, Stack};
+use crate::contract::Function;
 use crate::extract::{
     ExtractorFunction, ExtractorStep, Extractors, Outcome, WrapperFunction, wrap,
 };
+use crate::names::Name;
 use crate::steps::{Sealed, Steps, Then};
 use crate::{Description, StateFunction};
 
@@ -97,22 +99,42 @@ where
             .describe(description::<F, F::Output, T, Args>(state))
             .seal();
         onion.descriptions.extend(Description::of_function([
-            type_name::<F>(),
-            type_name::<F::Output>(),
+            Name::of::<F>(),
+            Name::of::<F::Output>(),
         ]));
         let (function, state) = (Arc::new(self), Arc::clone(state));
         let layer = move |inner| wrap(Arc::clone(&function), Arc::clone(&state), inner);
-        onion.outer.push(Part::Layer(Arc::new(layer)));
+        onion.outer.push(Part::described(layer));
         onion
     }
 }
 
 fn description<F, Output, T, Args: Extractors<T>>(state: &Arc<T>) -> Description {
     let mut description = Description::new(type_name::<F>());
-    description.contract.arguments = Args::arguments(state);
-    let result = type_name::<Result<(), ()>>().trim_end_matches("(), ()>");
-    description.contract.is_check = type_name::<Output>().starts_with(result);
+    description.contract.function = Some(Function {
+        arguments: Args::arguments(state),
+        note: None,
+    });
+    description.contract.is_check = Name::of::<Output>().is_like::<Result<(), ()>>();
     description
+}
+
+/// A function of extractors, with a [`Function::note`].
+#[derive(Clone, Debug)]
+pub struct Noted<F>(pub F, pub Arc<dyn Any + Send + Sync>);
+
+#[diagnostic::do_not_recommend]
+impl<T, F: Attach<T, Extracting<Form>>, Form> Attach<T, Extracting<Noted<Form>>> for Noted<F> {
+    type Steps<S: Steps> = F::Steps<S>;
+
+    fn attach<S: Steps>(self, onion: Onion<S>, state: &Arc<T>) -> Onion<F::Steps<S>> {
+        let mut onion = self.0.attach(onion, state);
+        let mut descriptions = onion.descriptions.iter_mut().rev();
+        if let Some(function) = descriptions.find_map(|own| own.contract.function.as_mut()) {
+            function.note = Some(self.1);
+        }
+        onion
+    }
 }
 
 #[diagnostic::do_not_recommend]

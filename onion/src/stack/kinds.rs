@@ -2,8 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::{Onion, Stack};
+use super::{Onion, Part, Stack};
 use crate::flow::IntoFlow;
+use crate::foreign::adopt;
 use crate::function::{AsyncFunction, AsyncStep, SyncStep};
 use crate::steps::{Sealed, Step, Steps, Then};
 use crate::{DescribedLayer, Middleware, OnionService, Request};
@@ -68,7 +69,10 @@ impl<L: DescribedLayer> IntoMiddleware<OnionService> for L {
     type Steps<S: Steps> = Sealed;
 
     fn add_to<S: Steps>(self, onion: Onion<S>) -> Onion<Sealed> {
-        onion.describe(self.describe()).layer(self)
+        let mut onion = onion.describe(self.describe()).seal();
+        let layer = move |inner| adopt(self.layer(inner));
+        onion.outer.push(Part::described(layer));
+        onion
     }
 }
 

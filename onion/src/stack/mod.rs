@@ -2,6 +2,7 @@
 
 mod attach;
 mod kinds;
+mod part;
 mod wrapped;
 
 use std::fmt;
@@ -9,19 +10,13 @@ use std::sync::Arc;
 
 use tower::Layer;
 
-pub use self::attach::Attach;
 use self::attach::AttachWithState;
+pub use self::attach::{Attach, Noted};
 pub use self::kinds::IntoMiddleware;
-use self::wrapped::wrap;
+use self::part::{Part, assemble};
 use crate::foreign::adopt;
 use crate::steps::{Empty, Run, Sealed, Step, Steps, Then};
 use crate::{Description, HttpService, OnionService};
-
-#[derive(Clone)]
-enum Part {
-    Run(Run),
-    Layer(Arc<dyn Fn(OnionService) -> OnionService + Send + Sync>),
-}
 
 /// Middleware in order, outermost first. A [`tower::Layer`] for any HTTP service.
 ///
@@ -92,13 +87,19 @@ impl<S: Steps> Onion<S> {
     /// [`Refusal`](crate::Refusal) on the spot: 504 for tower's timeout, 503 for its load
     /// shedding, and 500 for any other. Layers that have to see each other's errors, such as a
     /// retry around a timeout, go in together as one `tower::ServiceBuilder`.
+    ///
+    /// If the layer is itself an onion, or middleware that is built on one, a router counts and
+    /// documents it as if it had been added with [`with`](Self::with). It warns where a layer of
+    /// another kind lies around such a guard, since requests might then get past it.
     pub fn layer<L>(self, layer: L) -> Onion<Sealed>
     where
         L: Layer<OnionService, Service: HttpService> + Send + Sync + 'static,
     {
         let mut onion = self.seal();
-        let wrap = move |inner| adopt(layer.layer(inner));
-        onion.outer.push(Part::Layer(Arc::new(wrap)));
+        onion.outer.push(Part::Layer {
+            wrap: Arc::new(move |inner| adopt(layer.layer(inner))),
+            place: Some(onion.descriptions.len()),
+        });
         onion
     }
 
@@ -109,21 +110,16 @@ impl<S: Steps> Onion<S> {
         self
     }
 
-    /// What the middleware says about itself, outermost first.
+    /// What the middleware says about itself, outermost first. A [`layer`](Self::layer) says
+    /// nothing until it wraps a service.
     pub fn descriptions(&self) -> &[Description] {
         &self.descriptions
     }
 
     /// Wraps `inner`.
     pub fn service(&self, inner: impl HttpService) -> OnionService {
-        let (mut service, mut runs) = (adopt(inner), Vec::new());
-        for part in self.clone().seal().outer.into_iter().rev() {
-            match part {
-                Part::Run(run) => runs.insert(0, run),
-                Part::Layer(layer) => service = layer(wrap(std::mem::take(&mut runs), service)),
-            }
-        }
-        wrap(runs, service)
+        let onion = self.clone().seal();
+        assemble(onion.outer, onion.descriptions, adopt(inner))
     }
 
     pub(crate) fn then<M: Step>(mut self, step: M) -> Onion<Then<S, M>> {
@@ -139,36 +135,43 @@ impl<S: Steps> Onion<S> {
 
 impl Onion<Sealed> {
     pub(crate) fn append(mut self, inner: Self) -> Self {
-        self.outer.extend(inner.outer);
+        let offset = self.descriptions.len();
+        let parts = inner.outer.into_iter();
+        self.outer.extend(parts.map(|part| part.moved_by(offset)));
         self.descriptions.extend(inner.descriptions);
         self
     }
 
-    /// The runs before the first tower layer, all from that to the last layer, and the runs after.
+    /// Takes the onion apart for a router, which runs the steps at either end itself.
     #[doc(hidden)]
-    pub fn split(mut self) -> (Vec<Run>, Option<Self>, Vec<Run>) {
-        let is_layer = |part: &Part| matches!(part, Part::Layer(_));
-        let runs = |parts: std::vec::Drain<'_, Part>| {
-            let runs = parts.filter_map(|part| match part {
-                Part::Run(run) => Some(run),
-                Part::Layer(_) => None,
-            });
-            runs.collect()
-        };
-        let first = self
-            .outer
-            .iter()
-            .position(is_layer)
-            .unwrap_or(self.outer.len());
-        let outer = runs(self.outer.drain(..first));
-        let end = self
-            .outer
-            .iter()
-            .rposition(is_layer)
-            .map_or(0, |last| last + 1);
-        let inner = runs(self.outer.drain(end..));
-        (outer, (end > 0).then_some(self), inner)
+    pub fn cut(mut self, behind_layers: OnionService) -> Cut {
+        let parts = &mut self.outer;
+        let first = parts.iter().take_while(|part| part.is_run()).count();
+        let outer = parts.drain(..first).filter_map(Part::into_run).collect();
+        let last = parts.iter().rposition(|part| !part.is_run());
+        let inner = parts.drain(last.map_or(0, |last| last + 1)..);
+        let inner = inner.filter_map(Part::into_run).collect();
+        let mut layers = assemble(self.outer, self.descriptions, behind_layers);
+        Cut {
+            descriptions: std::mem::take(&mut layers.descriptions).into(),
+            outer,
+            layers: last.map(|_| layers),
+            inner,
+        }
     }
+}
+
+/// An onion in three pieces.
+#[derive(Debug)]
+pub struct Cut {
+    /// The runs before the first tower layer.
+    pub outer: Vec<Run>,
+    /// All from the first layer to the last, so that back-pressure passes between them.
+    pub layers: Option<OnionService>,
+    /// The runs after the last layer.
+    pub inner: Vec<Run>,
+    /// Those of all three, with what was found inside the layers.
+    pub descriptions: Vec<Description>,
 }
 
 /// Any [`Onion`], for use as a return type. Not for implementing.

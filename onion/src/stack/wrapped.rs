@@ -5,8 +5,7 @@ use std::task::{Context, Poll};
 
 use crate::Request;
 use crate::chain::{Chain, pass};
-use crate::future::{Answering, BoxFuture};
-use crate::refusal::Renderer;
+use crate::future::{BoxFuture, boxed};
 use crate::service::{OnionService, Stateful};
 use crate::steps::Run;
 
@@ -20,7 +19,7 @@ pub(super) fn wrap(runs: Vec<Run>, inner: OnionService) -> OnionService {
         readied: None,
     };
     match is_always_ready {
-        true => OnionService::from_fn(move |request| pass(wrapped.unready(), request)),
+        true => OnionService::from_fn(move |request| wrapped.unready().pass(request)),
         false => OnionService::stateful(wrapped),
     }
 }
@@ -39,22 +38,23 @@ impl Wrapped {
             readied: None,
         }
     }
+
+    fn pass(self, request: Request) -> BoxFuture {
+        boxed(|| {
+            pass(self, request, async |this, slot| {
+                let response = match &mut this.readied {
+                    Some(inner) => inner.call_readied(slot.take()),
+                    None => this.shared.1.respond(slot.take()),
+                };
+                response.await
+            })
+        })
+    }
 }
 
 impl Chain for Wrapped {
     fn runs(&self) -> &[Run] {
         &self.shared.0
-    }
-
-    fn renderer(&self) -> Option<&Renderer> {
-        None
-    }
-
-    fn end(&mut self, request: Request) -> Answering<'_> {
-        match &mut self.readied {
-            Some(inner) => inner.call_readied(request),
-            None => self.shared.1.respond(request),
-        }
     }
 }
 
@@ -66,7 +66,7 @@ impl Stateful for Wrapped {
 
     fn call(&mut self, request: Request) -> BoxFuture {
         let unready = self.unready();
-        pass(std::mem::replace(self, unready), request)
+        std::mem::replace(self, unready).pass(request)
     }
 
     fn unready_clone(&self) -> Box<dyn Stateful> {

@@ -176,14 +176,8 @@ async fn optional_mode_admits_no_key_but_not_a_bad_one() {
 #[test]
 fn an_empty_list_of_keys_is_a_warning() {
     let description = ApiKeyAuth::new([" "]).describe();
-    assert!(description.contract().warnings[0].contains("ApiKeyAuth::new"));
-    assert!(
-        ApiKeyAuth::new(["tea"])
-            .describe()
-            .contract()
-            .warnings
-            .is_empty()
-    );
+    assert!(description.warnings()[0].contains("ApiKeyAuth::new"));
+    assert!(ApiKeyAuth::new(["tea"]).describe().warnings().is_empty());
 }
 
 #[test]

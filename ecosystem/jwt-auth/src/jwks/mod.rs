@@ -31,6 +31,8 @@ pub struct Jwks {
     max_age: Duration,
     cooldown: Duration,
     timeout: Duration,
+    /// The URL of the provider's configuration, if API documents name it.
+    pub(crate) sign_in: Option<String>,
 }
 
 impl Jwks {
@@ -90,11 +92,27 @@ impl Jwks {
             max_age: Duration::from_secs(10 * 60),
             cooldown: Duration::from_secs(10),
             timeout: Duration::from_secs(5),
+            sign_in: None,
         }
     }
 
     pub(crate) fn issuer(&self) -> Option<String> {
         self.source.issuer.clone()
+    }
+
+    /// Has API documents name the provider, so that people can sign in on the docs page instead of
+    /// pasting a token. Requests are checked as before.
+    ///
+    /// # Errors
+    ///
+    /// Unless this came from [`discover`](Self::discover), since a key set names no provider.
+    pub fn describe_sign_in(mut self) -> Result<Self, ConfigError> {
+        if self.source.issuer.is_none() {
+            let problem = "a key set says nothing of signing in: use Jwks::discover";
+            return Err(ConfigError(problem.into()));
+        }
+        self.sign_in = Some(self.source.url.to_string());
+        Ok(self)
     }
 
     /// Sets the age at which the next token starts a fetch in the background.

@@ -12,7 +12,7 @@ use crate::key::KeySet;
 
 #[derive(Clone)]
 pub(super) struct Source {
-    url: Uri,
+    pub(super) url: Uri,
     /// If there is one, `url` is that of its OpenID Connect configuration and not of the keys.
     pub(super) issuer: Option<String>,
     plain_http: PlainHttp,

@@ -100,7 +100,7 @@ async fn a_requirement_that_names_nothing_admits_nobody_and_warns() {
         Require::role(""),
         Require::any_role([""; 0]),
     ] {
-        assert_eq!(guard.describe().contract().warnings.len(), 1, "{guard:?}");
+        assert_eq!(guard.describe().warnings().len(), 1, "{guard:?}");
         assert_eq!(send(auth(), guard, &claims).await.status, 403);
     }
 }
@@ -115,5 +115,5 @@ fn a_guard_describes_what_it_requires() {
         role.refusals()
             .any(|(status, when)| status == 403 && when.contains("admin"))
     );
-    assert!(role.contract().warnings.is_empty());
+    assert!(role.warnings().is_empty());
 }

@@ -192,14 +192,8 @@ fn an_option_that_defeats_the_limiter_is_a_warning() -> Result<(), ConfigError> 
             "trusted_proxies",
         ),
     ] {
-        assert!(limiter.describe().contract().warnings[0].contains(option));
+        assert!(limiter.describe().warnings()[0].contains(option));
     }
-    assert!(
-        RateLimiter::new(5, SECOND)
-            .describe()
-            .contract()
-            .warnings
-            .is_empty()
-    );
+    assert!(RateLimiter::new(5, SECOND).describe().warnings().is_empty());
     Ok(())
 }

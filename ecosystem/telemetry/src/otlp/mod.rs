@@ -71,7 +71,7 @@ pub fn export() -> Result<Export, ConfigError> {
 
     let export = Export { tracers, meters };
     if export.tracers.is_some() {
-        onion_logger::__private::add_to_subscriber(export.layer().boxed());
+        onion_logger::subscriber::add_layer(export.layer().boxed());
     }
     Ok(export)
 }

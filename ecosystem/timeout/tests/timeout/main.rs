@@ -151,7 +151,7 @@ fn a_limit_of_zero_is_a_warning() {
         (Timeout::new(Duration::ZERO), "deadline of zero"),
         (ten_seconds().body_idle(Duration::ZERO), "body_idle"),
     ] {
-        assert!(timeout.describe().contract().warnings[0].contains(option));
+        assert!(timeout.describe().warnings()[0].contains(option));
     }
-    assert!(ten_seconds().describe().contract().warnings.is_empty());
+    assert!(ten_seconds().describe().warnings().is_empty());
 }

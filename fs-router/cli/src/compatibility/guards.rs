@@ -99,6 +99,7 @@ fn form_of(document: &Document, name: &str) -> Result<String> {
     let text = |key| scheme[key].as_str().unwrap_or_default();
     Ok(match (text("type"), text("in")) {
         ("http", _) => format!("{} credentials", text("scheme").to_lowercase()),
+        ("oauth2" | "openIdConnect", _) => "bearer credentials".into(),
         ("apiKey", "header") => format!("the header {}", text("name").to_lowercase()),
         ("apiKey", "query") => format!("the query parameter {}", text("name")),
         ("apiKey", _) => format!("the cookie {}", text("name")),

@@ -6,7 +6,7 @@ use http::Extensions;
 pub(crate) struct Arrival {
     pub(crate) peer: std::net::SocketAddr,
     pub(crate) is_encrypted: bool,
-    pub(crate) drain: &'static crate::extract::Drain,
+    pub(crate) drain: &'static super::Drain,
 }
 
 /// Without the server there is none.
@@ -15,18 +15,16 @@ pub(crate) enum Arrival {}
 
 impl Arrival {
     #[cfg(feature = "server")]
-    pub(super) fn tell(&self, extensions: &mut Extensions, may_ask_for_shutdown: bool) {
+    #[inline]
+    pub(crate) fn tell(&self, extensions: &mut Extensions) {
         extensions.insert(axum::extract::ConnectInfo(self.peer));
-        if may_ask_for_shutdown {
-            extensions.insert(self.drain);
-        }
         if self.is_encrypted {
             extensions.insert(http::uri::Scheme::HTTPS);
         }
     }
 
     #[cfg(not(feature = "server"))]
-    pub(super) fn tell(&self, _: &mut Extensions, _: bool) {
+    pub(crate) fn tell(&self, _: &mut Extensions) {
         match *self {}
     }
 }

@@ -22,13 +22,13 @@ const NAME: &str = "the docs page";
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; \
     img-src 'self' data: blob:; connect-src *; base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
 
-const START: &str = r#"const root = document.getElementById("docs");
-SwaggerUIBundle({
-  domNode: root,
-  url: new URL(root.dataset.document, location.href).href,
-  deepLinking: true,
-  validatorUrl: null,
-});
+/// Where a provider sends a person back to.
+const SIGNED_IN: &str = r#"<!doctype html>
+<html lang="en">
+<title>Signed in</title>
+<p>You can close this window.
+<script src="swagger-ui-signed-in.js"></script>
+</html>
 "#;
 
 macro_rules! unpacked {
@@ -39,7 +39,7 @@ macro_rules! unpacked {
     };
 }
 
-static ASSETS: [(&str, &str, LazyLock<Fixed>); 4] = [
+static ASSETS: [(&str, &str, LazyLock<Fixed>); 6] = [
     (
         "swagger-ui.css",
         "text/css; charset=utf-8",
@@ -58,7 +58,17 @@ static ASSETS: [(&str, &str, LazyLock<Fixed>); 4] = [
     (
         "swagger-ui-start.js",
         "text/javascript; charset=utf-8",
-        LazyLock::new(|| Fixed::new(START.into())),
+        LazyLock::new(|| Fixed::new(include_str!("start.js").into())),
+    ),
+    (
+        "swagger-ui-signed-in.js",
+        "text/javascript; charset=utf-8",
+        LazyLock::new(|| Fixed::new(include_str!("signed-in.js").into())),
+    ),
+    (
+        "oauth2-redirect.html",
+        "text/html; charset=utf-8",
+        LazyLock::new(|| Fixed::new(SIGNED_IN.into())),
     ),
 ];
 
@@ -78,7 +88,7 @@ pub(super) fn folder(title: &str, docs_path: &str, openapi_path: &str) -> Folder
 <title>{title}</title>
 <link rel="icon" href="{root}{assets}swagger-ui.png">
 <link rel="stylesheet" href="{root}{assets}swagger-ui.css">
-<div id="docs" data-document="{root}{document}"></div>
+<div id="docs" data-document="{root}{document}" data-redirect="{root}{assets}oauth2-redirect.html"></div>
 <script src="{root}{assets}swagger-ui-bundle.js"></script>
 <script src="{root}{assets}swagger-ui-start.js"></script>
 </html>

@@ -1,0 +1,130 @@
+//! The one place where a type's name is read.
+//!
+//! Stable Rust cannot ask whether some `T` is a `Provided<_>` or a `Result<_, _>`, unless a macro
+//! sees the type. So start-up checks read that from its name. No name has a say in how a request
+//! runs: a misreading costs a check or a line of a document, and never changes a response.
+
+use std::any::type_name;
+use std::fmt;
+
+/// A type as the compiler prints it. Two versions of one crate print theirs alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Name(&'static str);
+
+impl Name {
+    /// That of `T`.
+    pub fn of<T: ?Sized>() -> Self {
+        Self(type_name::<T>())
+    }
+
+    /// Whether it is `T`, but for the parameters in angle brackets.
+    pub fn is_like<T>(self) -> bool {
+        self.is_kin_of(Self::of::<T>())
+    }
+
+    /// Whether the two differ in nothing but the parameters in angle brackets.
+    pub fn is_kin_of(self, other: Self) -> bool {
+        self.path() == other.path()
+    }
+
+    /// Whether it is like `T`, or has such a type among its parameters, at any depth.
+    pub fn mentions<T>(self) -> bool {
+        self.is_like::<T>() || self.parameters().into_iter().any(Self::mentions::<T>)
+    }
+
+    /// Whether it comes from the crate that `T` comes from.
+    pub fn is_from_crate_of<T>(self) -> bool {
+        let first = |name: Self| name.0.split("::").next();
+        first(self) == first(Self::of::<T>())
+    }
+
+    /// Whether it is a tuple.
+    pub fn is_tuple(self) -> bool {
+        self.0.starts_with('(')
+    }
+
+    /// A tuple's elements, or what stands between a type's angle brackets.
+    pub fn parameters(self) -> Vec<Self> {
+        let opening = if self.is_tuple() {
+            0
+        } else {
+            self.path().len()
+        };
+        let inner = self.0.get(opening + 1..self.0.len() - 1).unwrap_or("");
+        let (mut all, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0);
+        while let Some(rest) = inner.get(at..).filter(|rest| !rest.is_empty()) {
+            let token = first_token(rest);
+            match token {
+                "<" | "(" | "[" => depth += 1,
+                ">" | ")" | "]" => depth -= 1,
+                "," if depth == 0 => all.push(&inner[std::mem::replace(&mut start, at + 1)..at]),
+                _ => {}
+            }
+            at += token.len();
+        }
+        all.push(&inner[start..]);
+        let all = all.into_iter().map(str::trim);
+        all.filter(|own| !own.is_empty()).map(Self).collect()
+    }
+
+    fn path(self) -> &'static str {
+        self.0.split_once('<').map_or(self.0, |(path, _)| path)
+    }
+}
+
+/// A character, or several that only look like brackets: `->`, and a `char` as in `Mark<'>'>`.
+fn first_token(text: &str) -> &str {
+    let mut characters = text.chars();
+    let length = match [(); 4].map(|()| characters.next()) {
+        [Some('-'), Some('>'), ..] => 2,
+        [Some('\''), Some('\\'), Some(_), Some('\'')] => 4,
+        [Some('\''), Some(quoted), Some('\''), _] => quoted.len_utf8() + 2,
+        [first, ..] => first.map_or(0, char::len_utf8),
+    };
+    text.get(..length).unwrap_or(text)
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Provided;
+
+    struct Mark<const MARK: char>;
+
+    fn stands_apart<T>() {
+        let [own, other] = [Name::of::<T>(), Name::of::<u8>()];
+        assert_eq!(Name::of::<(T, u8, T)>().parameters(), [own, other, own]);
+        assert_eq!(Name::of::<Result<T, u8>>().parameters(), [own, other]);
+        assert_eq!(Name::of::<(T,)>().parameters(), [own]);
+    }
+
+    #[test]
+    fn parameters_are_told_apart_whatever_they_hold() {
+        stands_apart::<()>();
+        stands_apart::<Vec<(u8, [u8; 2])>>();
+        stands_apart::<fn(u8, u8) -> u8>();
+        stands_apart::<std::borrow::Cow<'static, str>>();
+        stands_apart::<Mark<'>'>>();
+        stands_apart::<Mark<','>>();
+        stands_apart::<Mark<'('>>();
+        stands_apart::<Mark<'\''>>();
+        stands_apart::<Mark<'\\'>>();
+        stands_apart::<Mark<'\0'>>();
+        stands_apart::<Mark<'é'>>();
+        assert_eq!(Name::of::<u8>().parameters(), []);
+    }
+
+    #[test]
+    fn a_type_is_like_itself_with_other_parameters() {
+        let name = Name::of::<Option<Provided<u8>>>();
+        assert!(name.is_like::<Option<()>>() && !name.is_like::<Provided<()>>());
+        assert!(name.mentions::<Provided<()>>() && !name.mentions::<Vec<()>>());
+        assert!(name.is_from_crate_of::<Result<(), ()>>() && !name.is_from_crate_of::<Name>());
+    }
+}
