@@ -1,5 +1,5 @@
 // Opens each Swagger UI page, runs "Try it out" on one operation, and prints a line of JSON for
-// each with what the page then shows.
+// each with what the page then shows. With SIGN_IN_AS set to a client id, it signs in first.
 //
 //     node .ci/try-it-out.js OPERATION_ID URL...
 
@@ -16,6 +16,19 @@ import { chromium } from "playwright-core";
 
 /**
  * @param {import("playwright-core").Page} page
+ * @param {string} clientId
+ */
+async function signIn(page, clientId) {
+  await page.locator(".auth-wrapper .authorize").click();
+  const form = page.locator(".auth-container").first();
+  await form.locator('input[id^="client_id"]').fill(clientId);
+  await form.locator("button.authorize").click();
+  await form.getByRole("button", { name: "Remove authorization" }).waitFor();
+  await form.getByRole("button", { name: "Close" }).click();
+}
+
+/**
+ * @param {import("playwright-core").Page} page
  * @param {string} url
  * @param {string} operationId
  * @returns {Promise<Outcome>}
@@ -29,6 +42,7 @@ async function tryItOut(page, url, operationId) {
   });
 
   await page.goto(url);
+  if (process.env.SIGN_IN_AS) await signIn(page, process.env.SIGN_IN_AS);
   const operation = page.locator(`.opblock[id$="-${operationId}"]`);
   await operation.locator(".opblock-summary-control").click();
   await operation.getByRole("button", { name: "Try it out" }).click();

@@ -25,16 +25,16 @@ fn a_static_route_allocates_twice() {
 }
 
 #[test]
-fn typed_parameters_add_one() {
-    assert_eq!(allocations(ours::router(), "/api/users/48/posts/17"), 3);
+fn a_handler_that_sees_its_request_adds_three() {
+    assert_eq!(allocations(ours::router(), "/api/users/48/posts/17"), 5);
 }
 
 #[test]
 fn an_onion_allocates_the_same_whatever_its_length() {
     for (behaviour, expected) in [
-        (Behaviour::Continue, 5),
-        (Behaviour::After, 5),
-        (Behaviour::Early, 4),
+        (Behaviour::Continue, 6),
+        (Behaviour::After, 6),
+        (Behaviour::Early, 5),
     ] {
         for length in COUNTS {
             let counted = allocations(ours::layered(behaviour, length), "/api/hello");
@@ -45,7 +45,7 @@ fn an_onion_allocates_the_same_whatever_its_length() {
 
 #[test]
 fn each_folder_with_middleware_adds_one() {
-    assert_eq!(allocations(ours::router(), "/api/one/two/three"), 7);
+    assert_eq!(allocations(ours::router(), "/api/one/two/three"), 8);
 }
 
 #[test]
@@ -58,5 +58,5 @@ fn an_after_transform_that_captures_adds_one() {
         })
     };
     let router = ours::builder().middleware(capturing).build().unwrap();
-    assert_eq!(allocations(router, "/api/hello"), 6);
+    assert_eq!(allocations(router, "/api/hello"), 7);
 }

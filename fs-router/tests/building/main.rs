@@ -3,10 +3,13 @@
 mod changes;
 mod conventions;
 mod derive;
+mod extending;
 mod github;
 mod links;
 mod mistakes;
+mod namesakes;
 mod package;
+mod reexports;
 mod signatures;
 
 /// A route file whose GET answers with `text`.

@@ -1,5 +1,6 @@
 //! A package in a temporary folder, and cargo run on it.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -14,6 +15,7 @@ edition = "2024"
 [workspace]
 
 [features]
+openapi = ["tower-fs-router/openapi"]
 validate = ["tower-fs-router/validate"]
 
 [dependencies]
@@ -105,8 +107,43 @@ impl Package {
         self.temporary.path().join(name)
     }
 
+    /// Adds a library beside the package, which knows it as `alias`.
+    pub fn depend_on(&self, alias: &str, [name, version]: [&str; 2], source: &str) {
+        let onion = concat!(env!("CARGO_MANIFEST_DIR"), "/../onion");
+        let manifest = format!(
+            "[package]\nname = '{name}'\nversion = '{version}'\nedition = '2024'\n\
+             [dependencies]\ntower-onion.path = '{onion}'\n\
+             tower = {{ version = '*', default-features = false }}"
+        );
+        self.write(&format!("../{alias}/Cargo.toml"), manifest);
+        self.write(&format!("../{alias}/src/lib.rs"), source);
+        let own = fs::read_to_string(self.root.join("Cargo.toml")).unwrap();
+        let line = format!("\n[dependencies.{alias}]\npackage = '{name}'\npath = '../{alias}'\n");
+        self.write("Cargo.toml", own + &line);
+    }
+
+    /// What the app prints when it runs with an OpenAPI document, and with `variable` set.
+    pub fn run_with(&self, variable: &str, value: impl AsRef<OsStr>) -> Output {
+        let mut command = self.command("run", &["--quiet", "--features=openapi"]);
+        let output = command.env(variable, value).output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{printed}");
+        output
+    }
+
+    pub fn document(&self) -> serde_json::Value {
+        let path = self.beside("openapi.json");
+        self.run_with("FS_ROUTER_OPENAPI", &path);
+        serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+    }
+
     pub fn cargo(&self, command: &str, arguments: &[&str]) -> Output {
-        Command::new(env!("CARGO"))
+        self.command(command, arguments).output().unwrap()
+    }
+
+    fn command(&self, command: &str, arguments: &[&str]) -> Command {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
             .args([command, "--offline", "--color=never"])
             .args(arguments)
             .current_dir(&self.root)
@@ -115,9 +152,8 @@ impl Package {
                 Path::new(env!("CARGO_TARGET_TMPDIR")).join("building"),
             )
             // The tests' own, which would stand in for that of a missing build script.
-            .env_remove("OUT_DIR")
-            .output()
-            .unwrap()
+            .env_remove("OUT_DIR");
+        cargo
     }
 
     /// Builds the app, which has to succeed, and tells whether any of it had to be compiled.

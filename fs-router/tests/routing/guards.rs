@@ -174,7 +174,8 @@ fn under_require_guards_each_open_operation_is_told_with_both_fixes() {
         )
         .folder("hidden", only(hidden.source("hidden.rs")));
     let fixes = "has no guard: put it under middleware that requires credentials \
-        (your own says so with `Description::security`), \
+        (your own says so with `Description::security`, or with an extractor that describes a \
+        scheme: in an `Onion`, add its function as `.with(fs_router::described!(function))`), \
         or mark it as open with `Onion::new().with(Public)` in a middleware above it";
     let expected = [
         "lenient.rs: any method of /lenient",

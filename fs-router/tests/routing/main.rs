@@ -11,10 +11,13 @@ mod log;
 mod matching;
 mod methods;
 mod mounting;
+mod one_path;
 mod order;
 mod random_guards;
+mod random_idlers;
 mod random_tables;
 mod refusals;
+mod seen_guards;
 mod shapes;
 mod trees;
 

@@ -57,3 +57,10 @@ async fn a_cookie_is_cleared_by_expiring_it() {
     let line = reply.header("set-cookie").unwrap();
     assert!(line.starts_with("tea=; Path=/; Max-Age=0"), "{line}");
 }
+
+#[tokio::test]
+async fn a_cookie_in_utf_8_does_not_hide_its_neighbours() {
+    let call = get("/").header("cookie", "town=Köln; sid=abc");
+    let reply = call.send_to(serve(app(jar())).await).await;
+    assert_eq!(reply.text(), "sid=abc & town=Köln");
+}

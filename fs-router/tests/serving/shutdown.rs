@@ -6,7 +6,7 @@ use std::time::Duration;
 use fs_router::prelude::*;
 use fs_router::sse::{Event, Sse};
 use fs_router::ws::{Message, WebSocketUpgrade};
-use fs_router::{BoxError, Folder, ServeError, Server, Shutdown};
+use fs_router::{BoxError, Folder, FromRequestParts, ServeError, Server, Shutdown};
 use futures_util::{Stream, StreamExt, stream};
 use testkit::{Connection, Reply, get};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -280,4 +280,26 @@ async fn the_deadline_holds_against_a_shutdown_that_middleware_never_lets_go() {
     crate::log::install();
     running.stop().await.await;
     assert!(crate::log::take().concat().contains("holders"));
+}
+
+#[tokio::test]
+async fn a_shutdown_that_middleware_extracts_by_hand_fires() {
+    async fn farewell(request: &mut Request) -> Flow {
+        let (mut parts, _) = std::mem::take(request).into_parts();
+        let Ok(shutdown) = Shutdown::from_request_parts(&mut parts, &()).await;
+        Flow::respond(events(stream::once(async move {
+            shutdown.begun().await;
+            "goodbye"
+        })))
+    }
+    let server = patient(on_get(async || "tea").middleware(farewell)).await;
+    let address = server.local_addr();
+    let running = Running::new(server);
+    let response = get("/").open_at(address).await;
+    let ended = running.stop().await;
+    assert_eq!(
+        soon(Reply::read(response)).await.text(),
+        "data: goodbye\n\n"
+    );
+    ended.await;
 }

@@ -1,6 +1,7 @@
 use axum::http::HeaderMap;
 use axum::routing::get;
 use axum::{Json, Router};
+use onion::{Credential, Middleware};
 use onion_jwt_auth::Algorithm::RS256;
 use onion_jwt_auth::{Jwks, JwtAuth};
 use serde_json::{Value, json};
@@ -113,4 +114,22 @@ fn what_cannot_be_an_issuer_is_refused_with_a_fix() {
         let error = Jwks::discover(issuer).unwrap_err().to_string();
         assert!(error.contains("the `iss` of its tokens"), "{error}");
     }
+}
+
+#[test]
+fn a_discovered_provider_can_be_described_for_signing_in() {
+    let credential = |jwks| {
+        JwtAuth::jwks(jwks).describe().security_schemes()[0]
+            .credential()
+            .clone()
+    };
+    let discovered = || Jwks::discover("https://id.example/shop/").unwrap();
+    assert_eq!(credential(discovered()), Credential::Bearer);
+    let url = "https://id.example/shop/.well-known/openid-configuration";
+    let described = credential(discovered().describe_sign_in().unwrap());
+    assert_eq!(described, Credential::OpenIdConnect(url.into()));
+
+    let keys_alone = Jwks::new("https://id.example/keys").unwrap();
+    let mistake = keys_alone.describe_sign_in().unwrap_err();
+    assert!(mistake.to_string().contains("use Jwks::discover"));
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use testkit::{request, serve};
 use tokio::process::Command;
 
-const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../.ci/try-it-out.js");
+pub const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../.ci/try-it-out.js");
 const TITLE: &str = "Tea </script><script>document.title = 1</script>";
 
 /// Passes `GET /outer/x` on as `GET /x`, and tells the shop nothing of the prefix.

@@ -3,6 +3,7 @@
 mod browser;
 mod document;
 mod generated_requests;
+mod sign_in;
 
 const STAFF_KEY: &str = "the-staff-key";
 

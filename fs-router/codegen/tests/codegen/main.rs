@@ -4,6 +4,7 @@
 mod mistakes;
 mod pages;
 mod source;
+mod warnings;
 
 use std::fs;
 
