@@ -44,6 +44,10 @@ pub use {http, onion};
 pub use describe::{DescribeRequest, DescribeResponse, Operation};
 #[cfg(feature = "server")]
 pub use extract::Shutdown;
+#[cfg(feature = "garde")]
+pub use extract::rules::Garde;
+#[cfg(feature = "validator")]
+pub use extract::rules::Validator;
 #[cfg(feature = "validate")]
 pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query, Validated};
 pub use extract::{Mount, Params};
@@ -51,13 +55,13 @@ pub use extract::{Mount, Params};
 pub use files::{Asset, Assets};
 pub use handler::{Arguments, Handler, Reply};
 pub use limits::Limits;
-pub use manifest::{Folder, FolderMiddleware, Manifest, Route};
+pub use manifest::{Folder, FolderMiddleware, FolderService, Manifest, Route};
 pub use map_json::MapJson;
 #[cfg(feature = "openapi")]
 pub use openapi::OpenApiVersion;
 pub use problem::problem_details;
 pub use response::{Created, Json};
-pub use router::{BuildError, Builder, FsRouter, RouterFuture};
+pub use router::{BuildError, Builder, FsRouter, RouteInfo, RouterFuture};
 #[cfg(feature = "tls")]
 pub use server::Tls;
 #[cfg(feature = "server")]

@@ -35,7 +35,7 @@ pub use provide::{Provide, Provided};
 pub use public::Public;
 pub use refusal::{FieldError, Refusal, Renderer, RequestPart};
 pub use service::{OnionService, ResponseFuture};
-pub use stack::{IntoMiddleware, Onion, Stack};
+pub use stack::{IntoMiddleware, Onion, Stack, Transparent, TransparentService};
 pub use vary::append_vary;
 
 /// The request that middleware sees.
@@ -53,6 +53,7 @@ pub mod __private {
     pub use crate::names::Name;
     pub use crate::refusal::{
         Rejections, catch, catch_answer, catch_future, declared, find_renderers_with, render,
+        resume_panic,
     };
     pub use crate::stack::{Attach, Cut, Noted};
     pub use crate::steps::{Run, Sealed};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 /// The pattern of the route that matched, such as `/api/products/{id}`.
 ///
-/// A router puts it into the request's extensions before any middleware runs. It is absent when
-/// no route matched.
+/// A router puts it into the request's extensions before any middleware runs, and into the
+/// response's for the layers around the router. It is absent when no route matched.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct RoutePattern(Arc<str>);
 

@@ -55,11 +55,12 @@ pub(crate) struct Source {
     pub items: Vec<Item>,
 }
 
-/// `route.rs`, `route.post.rs`, `middleware.rs` or `middleware.post.rs`.
+/// `middleware.rs`, `middleware.post.rs`, `route.rs`, `route.post.rs` or `route.service.rs`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SourceName {
     Middleware(Option<Method>),
     Route(Option<Method>),
+    Service,
 }
 
 /// A public function that the convention gives a meaning to.
@@ -90,9 +91,20 @@ pub(crate) enum Role {
     Middleware(Option<Method>),
     Handler(Method),
     OpenApi(Method),
+    Service,
 }
 
 impl Role {
+    /// The method that it answers, if it is a handler or a service.
+    pub fn answers(self) -> Option<Method> {
+        match self {
+            Self::Handler(method) => Some(method),
+            Self::Service => Some(Method::Any),
+            Self::Middleware(_) | Self::OpenApi(_) => None,
+        }
+    }
+
+    /// Those that a name has in any file. `service` is a name like any other outside its own.
     pub fn all() -> impl Iterator<Item = Self> {
         let of_method = |m| {
             [
@@ -111,6 +123,7 @@ impl Role {
             Self::Middleware(Some(method)) => format!("{}_middleware", method.name()),
             Self::Handler(method) => method.name().into(),
             Self::OpenApi(method) => format!("{}_openapi", method.name()),
+            Self::Service => "service".into(),
         }
     }
 }

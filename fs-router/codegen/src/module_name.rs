@@ -42,6 +42,7 @@ fn of_source(name: SourceName) -> String {
     let (kind, method) = match name {
         SourceName::Middleware(method) => ("middleware", method),
         SourceName::Route(method) => ("route", method),
+        SourceName::Service => return "route_service".into(),
     };
     match method {
         Some(method) => format!("{kind}_{}", method.name()),

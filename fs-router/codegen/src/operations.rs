@@ -1,11 +1,11 @@
 //! A tree as a flat list of what it answers.
 
-use fs_router_grammar::Segment;
+use fs_router_grammar::{Segment, all_below};
 
 use crate::folder::{FileRole, Folder, Role, Source, SourceName};
 use crate::method::Method;
 
-/// A handler, a page or an asset, with the middleware above it.
+/// A handler, a service, a page or an asset, with the middleware above it.
 #[derive(Clone, Debug)]
 pub struct Operation {
     /// The method that it answers.
@@ -59,7 +59,7 @@ fn walk(
             guards.extend(guards_in(source));
         }
         for item in &source.items {
-            let Role::Handler(method) = item.role else {
+            let Some(method) = item.role.answers() else {
                 continue;
             };
             let own = guards_in(source)
@@ -67,7 +67,10 @@ fn walk(
                 .filter(|guard| guard.method != Some(Method::Any) || method == Method::Any);
             operations.push(Operation {
                 method,
-                segments: segments.clone(),
+                segments: match item.role {
+                    Role::Service => all_below(&segments),
+                    _ => segments.clone(),
+                },
                 file: source.place.clone(),
                 line: Some(item.line),
                 is_conditional: !item.conditions.is_empty(),
@@ -110,7 +113,7 @@ fn guards_in(source: &Source) -> Vec<Guard> {
                 function: item.role.function(),
                 method: match source.name {
                     SourceName::Middleware(of_file) => of_file,
-                    SourceName::Route(_) => method,
+                    SourceName::Route(_) | SourceName::Service => method,
                 },
             })
         })

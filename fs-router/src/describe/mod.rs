@@ -3,6 +3,8 @@
 //! This only collects. Schemas are generated when something asks for them, so an app without the
 //! `openapi` feature, or whose document nobody reads, pays next to nothing.
 
+#[cfg(feature = "axum-extractors")]
+mod of_axum;
 mod operation;
 mod types;
 

@@ -285,7 +285,7 @@ impl Operation {
         }
     }
 
-    fn input<T: JsonSchema + 'static>(&mut self, source: Source) -> &mut Self {
+    pub(super) fn input<T: JsonSchema + 'static>(&mut self, source: Source) -> &mut Self {
         self.inputs.push(Input {
             source,
             schema: SchemaOf::new::<T>(),

@@ -44,6 +44,8 @@ use crate::matcher::Segment;
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
     pub(crate) renderer: Option<Renderer>,
+    /// What a proxy strips from each URL, with no trailing slash.
+    pub(crate) public_prefix: String,
     #[cfg(feature = "uploads")]
     pub(crate) upload_folder: Option<std::path::PathBuf>,
 }

@@ -2,12 +2,9 @@
 
 use std::ops::Deref;
 
-use axum_core::extract::{FromRequest, FromRequestParts};
-use http::request::Parts;
-use onion::{FieldError, Refusal, Request, RequestPart};
+use onion::{FieldError, Refusal, RequestPart};
 
-use crate::endpoint;
-use crate::{DescribeRequest, Limits, Operation};
+use crate::Limits;
 
 /// A rule in code, such as one across fields. [`Checked`] runs it.
 pub trait Check {
@@ -18,7 +15,7 @@ pub trait Check {
 /// The errors that a [`Check`] finds.
 #[derive(Debug)]
 pub struct FieldErrors {
-    part: RequestPart,
+    pub(super) part: RequestPart,
     errors: Vec<FieldError>,
 }
 
@@ -26,6 +23,25 @@ impl FieldErrors {
     /// Adds an error. `path` is a JSON Pointer, such as `/lines/0/price`.
     pub fn add(&mut self, path: impl Into<String>, message: impl Into<String>) {
         self.errors.push(FieldError::new(self.part, path, message));
+    }
+
+    /// `extracted`, unless `check` finds any.
+    pub(super) fn of<E: Validated>(
+        extracted: E,
+        limits: Limits,
+        check: impl FnOnce(&E::Target, &mut Self),
+    ) -> Result<E, Refusal> {
+        let mut found = Self {
+            part: E::PART,
+            errors: Vec::new(),
+        };
+        check(&extracted, &mut found);
+        match found.errors.is_empty() {
+            true => Ok(extracted),
+            false => {
+                Err(Refusal::invalid(found.errors).with_field_error_limit(limits.field_errors))
+            }
+        }
     }
 }
 
@@ -61,45 +77,50 @@ pub trait Validated: Deref {
     const PART: RequestPart;
 }
 
-fn run<E: Validated<Target: Check>>(extracted: E, limits: Limits) -> Result<Checked<E>, Refusal> {
-    let mut found = FieldErrors {
-        part: E::PART,
-        errors: Vec::new(),
+/// Makes an extractor of a wrapper such as [`Checked`], whose `check` takes the value and a
+/// [`FieldErrors`]. The brackets hold what that asks of the value.
+macro_rules! checking_extractor {
+    ($wrapper:ident, [$($bounds:tt)+], $check:expr) => {
+        impl<S: Sync, E> $crate::FromRequestParts<S> for $wrapper<E>
+        where
+            E: $crate::FromRequestParts<S, Rejection = $crate::Error>,
+            E: $crate::Validated<Target: $($bounds)+>,
+        {
+            type Rejection = $crate::Error;
+
+            async fn from_request_parts(
+                parts: &mut http::request::Parts,
+                state: &S,
+            ) -> Result<Self, Self::Rejection> {
+                let limits = $crate::endpoint::limits(&parts.extensions);
+                let extracted = E::from_request_parts(parts, state).await?;
+                $crate::FieldErrors::of(extracted, limits, $check).map(Self)
+            }
+        }
+
+        impl<S: Sync, E> $crate::FromRequest<S> for $wrapper<E>
+        where
+            E: $crate::FromRequest<S, Rejection = $crate::Error>,
+            E: $crate::Validated<Target: $($bounds)+>,
+        {
+            type Rejection = $crate::Error;
+
+            async fn from_request(request: onion::Request, state: &S) -> Result<Self, Self::Rejection> {
+                let limits = $crate::endpoint::limits(request.extensions());
+                let extracted = E::from_request(request, state).await?;
+                $crate::FieldErrors::of(extracted, limits, $check).map(Self)
+            }
+        }
+
+        impl<E: $crate::DescribeRequest> $crate::DescribeRequest for $wrapper<E> {
+            fn describe(operation: &mut $crate::Operation) {
+                E::describe(operation);
+            }
+        }
     };
-    extracted.check(&mut found);
-    if found.errors.is_empty() {
-        Ok(Checked(extracted))
-    } else {
-        Err(Refusal::invalid(found.errors).with_field_error_limit(limits.field_errors))
-    }
 }
 
-impl<S: Sync, E> FromRequestParts<S> for Checked<E>
-where
-    E: FromRequestParts<S, Rejection = Refusal> + Validated<Target: Check>,
-{
-    type Rejection = Refusal;
+#[cfg(any(feature = "garde", feature = "validator"))]
+pub(super) use checking_extractor;
 
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Refusal> {
-        let limits = endpoint::limits(&parts.extensions);
-        run(E::from_request_parts(parts, state).await?, limits)
-    }
-}
-
-impl<S: Sync, E> FromRequest<S> for Checked<E>
-where
-    E: FromRequest<S, Rejection = Refusal> + Validated<Target: Check>,
-{
-    type Rejection = Refusal;
-
-    async fn from_request(request: Request, state: &S) -> Result<Self, Refusal> {
-        let limits = endpoint::limits(request.extensions());
-        run(E::from_request(request, state).await?, limits)
-    }
-}
-
-impl<E: DescribeRequest> DescribeRequest for Checked<E> {
-    fn describe(operation: &mut Operation) {
-        E::describe(operation);
-    }
-}
+checking_extractor!(Checked, [Check], Check::check);

@@ -27,7 +27,15 @@ pub(crate) fn describe(argument: &Argument, operation: &mut Operation) {
 }
 
 fn is_ours(name: Name) -> bool {
-    if name.is_like::<Option<()>>() || name.is_like::<Checked<()>>() {
+    let is_wrapper = [
+        name.is_like::<Option<()>>(),
+        name.is_like::<Checked<()>>(),
+        #[cfg(feature = "garde")]
+        name.is_like::<super::rules::Garde<()>>(),
+        #[cfg(feature = "validator")]
+        name.is_like::<super::rules::Validator<()>>(),
+    ];
+    if is_wrapper.contains(&true) {
         return name.parameters().into_iter().all(is_ours);
     }
     name.is_like::<Path<()>>() || name.is_like::<Query<()>>() || name.is_like::<Headers<()>>()

@@ -25,6 +25,8 @@ mod path;
 pub(crate) mod pause;
 #[cfg(feature = "validate")]
 mod query;
+#[cfg(any(feature = "garde", feature = "validator"))]
+pub(crate) mod rules;
 #[cfg(feature = "server")]
 mod shutdown;
 
@@ -34,6 +36,7 @@ pub(crate) use self::describing::describe;
 pub(crate) use self::headers::header_name;
 #[cfg(any(feature = "pages", feature = "openapi"))]
 pub(crate) use self::mount::link_to_root;
+pub(crate) use self::mount::public_prefix_mistake;
 pub use self::mount::{Mount, url};
 pub use self::params::Params;
 #[cfg(feature = "server")]

@@ -17,8 +17,9 @@ pub fn url(folders: &str, values: &[&dyn fmt::Display]) -> String {
     matcher::link(&parse_path(folders).unwrap_or_default(), &values)
 }
 
-/// The path under which an axum app has nested the router, such as `/v2`. It is empty when the
-/// router stands alone. An extractor, for links and redirects that keep the mount.
+/// The path under which an axum app has nested the router, such as `/v2`, behind any
+/// [`public_prefix`](crate::Builder::public_prefix). It is empty when the router stands alone. An
+/// extractor, for links and redirects that keep the mount.
 ///
 /// ```
 /// use fs_router::prelude::*;
@@ -55,7 +56,7 @@ impl Mount {
         }
     }
 
-    fn of(parts: &Parts) -> Self {
+    pub(crate) fn of(parts: &Parts) -> Self {
         let path = parts.uri.path();
         let original = original_path(parts);
         let mount = original.strip_suffix(path);
@@ -64,12 +65,15 @@ impl Mount {
             .unwrap_or_default();
         // A link that starts with `//` or `/\` would lead to another host.
         let mount = mount.replace('\\', "%5C");
-        let path = match mount.trim_start_matches('/') {
+        let mut path = match mount.trim_start_matches('/') {
             "" => String::new(),
             rest => format!("/{rest}"),
         };
-        let prefix = Matched::of(&parts.extensions).map(prefix_of);
-        let prefix = prefix.unwrap_or_default();
+        let matched = Matched::of(&parts.extensions);
+        if let Some(matched) = matched {
+            path.insert_str(0, &matched.endpoint().settings.public_prefix);
+        }
+        let prefix = matched.map(prefix_of).unwrap_or_default();
         Self { path, prefix }
     }
 }
@@ -94,6 +98,18 @@ impl PartialEq for Mount {
 fn original_path(parts: &Parts) -> &str {
     let original = parts.extensions.get::<OriginalUri>();
     original.map_or(&parts.uri, |original| &original.0).path()
+}
+
+/// What is wrong with a `public_prefix`, which goes into links as it is.
+pub(crate) fn public_prefix_mistake(prefix: &str) -> Option<String> {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/%-._~:@".contains(&byte);
+    let is_path = prefix.starts_with('/')
+        && !prefix.contains("//")
+        && prefix.bytes().all(is_plain)
+        && matcher::RequestPath::new(prefix, true).is_ok();
+    (!is_path && !prefix.is_empty()).then(|| {
+        format!("public_prefix {prefix:?} is no path: write one such as /svc, percent-encoded")
+    })
 }
 
 /// A relative link from this request's URL to the router's root, with a trailing slash. Unlike

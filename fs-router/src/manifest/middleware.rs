@@ -6,7 +6,9 @@ use std::sync::Arc;
 use axum_core::BoxError;
 use axum_core::extract::FromRef;
 use onion::__private::{Attach, Sealed};
-use onion::{Onion, Refusal, Stack, StateFunction};
+use onion::{Onion, Stack, StateFunction};
+
+use super::factory::Factory;
 
 /// What a folder takes as middleware. `Kind` is always inferred. Not for implementing.
 ///
@@ -21,6 +23,7 @@ use onion::{Onion, Refusal, Stack, StateFunction};
     note = "write an `async fn` of extractors that leave the body alone, which returns `Provide<T>`, `Flow` or `()`, alone or in a `Result`; the `T` has to be `Clone`",
     note = "or write `fn middleware(request: &mut Request) -> Flow`, which may be async and may also take `state: &{S}`, but no extractor",
     note = "or write `async fn middleware(request: Request, next: Next) -> impl IntoResponse`, with any extractors first",
+    note = "a function for axum's `from_fn` works once it takes `fs_router::Next` in the place of `axum::middleware::Next`, or as it is from a factory: `Onion::new().layer(from_fn(function))`",
     note = "a state other than `{S}` needs `T: FromRef<{S}>`",
     note = "or write a factory, `fn middleware() -> impl Stack`, which is not async and returns `Onion::new().with(…)`",
     note = "an async function must not hold a `&Request`, or anything else that is not `Send`, across an `.await`"
@@ -58,69 +61,12 @@ where
     }
 }
 
-/// What a factory returns.
-pub trait Product<Kind> {
-    fn into_onion(self) -> Result<Onion<Sealed>, BoxError>;
-}
-
-impl<T: Stack> Product<()> for T {
-    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
-        Ok(self.seal())
-    }
-}
-
-impl<T: Stack, E: Into<BoxError>> Product<BoxError> for Result<T, E> {
-    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
-        self.map(Stack::seal).map_err(Into::into)
-    }
-}
-
-/// A refusal is no `std::error::Error`, yet it is the `Error` that a route file has in scope.
-impl<T: Stack> Product<Refusal> for Result<T, Refusal> {
-    fn into_onion(self) -> Result<Onion<Sealed>, BoxError> {
-        self.map(Stack::seal)
-            .map_err(|refusal| match refusal.cause() {
-                Some(cause) => cause.to_string().into(),
-                None => refusal.message().into(),
-            })
-    }
-}
-
 #[derive(Debug)]
-pub struct Factory<Kind>(PhantomData<Kind>);
+pub struct Made<Kind>(PhantomData<Kind>);
 
 #[diagnostic::do_not_recommend]
-impl<S, F, P, Kind> FolderMiddleware<S, Factory<Kind>> for F
-where
-    F: FnOnce() -> P + Send + 'static,
-    P: Product<Kind>,
-{
-    fn onion(self, _: &Arc<S>) -> Result<Onion<Sealed>, BoxError> {
-        self().into_onion()
-    }
-}
-
-/// The `impl Stack` of `fn(&T)` captures the borrow, so its type differs for each lifetime.
-pub trait BorrowingFactory<'a, T, Kind> {
-    fn produce(self, state: &'a T) -> Result<Onion<Sealed>, BoxError>;
-}
-
-impl<'a, F: FnOnce(&'a T) -> P, T: 'a, P: Product<Kind>, Kind> BorrowingFactory<'a, T, Kind> for F {
-    fn produce(self, state: &'a T) -> Result<Onion<Sealed>, BoxError> {
-        self(state).into_onion()
-    }
-}
-
-#[derive(Debug)]
-pub struct StateFactory<T, Kind>(PhantomData<(T, Kind)>);
-
-#[diagnostic::do_not_recommend]
-impl<S, F, T, Kind> FolderMiddleware<S, StateFactory<T, Kind>> for F
-where
-    F: for<'a> BorrowingFactory<'a, T, Kind> + Send + 'static,
-    T: FromRef<S>,
-{
+impl<S, F: Factory<S, Onion<Sealed>, Kind>, Kind> FolderMiddleware<S, Made<Kind>> for F {
     fn onion(self, state: &Arc<S>) -> Result<Onion<Sealed>, BoxError> {
-        self.produce(&T::from_ref(&**state))
+        self.produce(state)
     }
 }

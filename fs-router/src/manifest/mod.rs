@@ -1,9 +1,11 @@
 //! What a router is built from: a tree of folders, bound to its state.
 
+mod factory;
 mod folder;
 mod level;
 mod middleware;
 mod route;
+mod service;
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,6 +17,7 @@ pub use self::folder::Folder;
 pub(crate) use self::level::level;
 pub use self::middleware::{FolderMiddleware, demand_send};
 pub use self::route::Route;
+pub use self::service::FolderService;
 use crate::Operation;
 use crate::endpoint::{Level, Responder, Url};
 use crate::matcher::Segment;
@@ -104,6 +107,8 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     Handler,
+    /// A tower service, whose URL ends in the wildcard that takes all below its folder.
+    Service,
     /// A page, an asset or the docs.
     #[cfg(any(feature = "pages", feature = "openapi"))]
     File,

@@ -4,16 +4,18 @@ use std::any::type_name;
 use std::fmt;
 use std::sync::Arc;
 
+use axum_core::BoxError;
 use http::Method;
 use onion::__private::Type;
 
-use super::{Entry, Manifest, Role, Scope};
+use super::{Entry, FolderService, Manifest, Role, Scope, service};
 use crate::endpoint::Responder;
 use crate::handler::{self, Start};
+use crate::matcher::all_below;
 use crate::{Arguments, Handler, Operation, Reply};
 
 /// Takes the state, and where the handler is written.
-type Bind<S> = Box<dyn FnOnce(Arc<S>, &'static str) -> Responder + Send>;
+type Bind<S> = Box<dyn FnOnce(Arc<S>, &'static str) -> Result<Responder, BoxError> + Send>;
 
 /// A handler and the method that it answers.
 #[must_use]
@@ -45,12 +47,22 @@ impl<S: Send + Sync + 'static> Route<S> {
         Self::of_handler(None, Box::new(handler), type_name::<H>())
     }
 
+    /// Answers this URL, and all below it that no other route claims, with the tower service that
+    /// `factory` makes. The service sees URLs that start at the folder. OpenAPI leaves it out.
+    pub fn service<F: FolderService<S, Kind>, Kind>(factory: F) -> Self {
+        let bind = |state: Arc<S>, _| factory.service(&state).map(service::responder);
+        let mut route = Self::erased(Box::new(bind), Vec::new(), type_name::<F>());
+        route.role = Role::Service;
+        route.operation.hidden = true;
+        route
+    }
+
     fn of_handler<Args: Arguments<S, Kind>, Kind>(
         method: Option<Method>,
         handler: Box<dyn Start<Args>>,
         source: &'static str,
     ) -> Self {
-        let responder = Box::new(|state, source| handler::responder(handler, state, source));
+        let responder = Box::new(|state, source| Ok(handler::responder(handler, state, source)));
         Self {
             method,
             ..Self::erased(responder, Args::types(), source)
@@ -76,7 +88,7 @@ impl<S> Route<S> {
         Self {
             method: Some(Method::GET),
             role,
-            ..Self::erased(Box::new(|_, _| responder), Vec::new(), source)
+            ..Self::erased(Box::new(|_, _| Ok(responder)), Vec::new(), source)
         }
     }
 
@@ -108,11 +120,18 @@ impl<S> Route<S> {
         self
     }
 
-    pub(super) fn bind(self, state: &Arc<S>, scope: Scope, manifest: &mut Manifest) {
+    pub(super) fn bind(self, state: &Arc<S>, mut scope: Scope, manifest: &mut Manifest) {
+        let responder = match (self.responder)(Arc::clone(state), self.source) {
+            Ok(responder) => responder,
+            Err(error) => return manifest.mistakes.push(format!("{}: {error}", self.source)),
+        };
+        if self.role == Role::Service {
+            scope.segments = all_below(&scope.segments);
+        }
         manifest.entries.push(Entry {
             scope,
             method: self.method,
-            responder: (self.responder)(Arc::clone(state), self.source),
+            responder,
             arguments: self.arguments,
             role: self.role,
             operation: self.operation,

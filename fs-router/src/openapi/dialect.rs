@@ -1,4 +1,4 @@
-//! OpenAPI 3.1 as 3.0, whose schemas are an older and narrower dialect.
+//! OpenAPI 3.1 as 3.0, whose schemas are an older and narrower dialect, and back.
 //!
 //! What 3.0 cannot say is left out, so its schemas may allow more than is enforced, never less.
 
@@ -12,17 +12,37 @@ const KEYWORDS: &str = "$ref title description type format enum default example 
     maxLength pattern items minItems maxItems uniqueItems properties additionalProperties required \
     minProperties maxProperties allOf anyOf oneOf not discriminator externalDocs xml";
 
+const BOUNDS: [(&str, &str); 2] = [
+    ("exclusiveMinimum", "minimum"),
+    ("exclusiveMaximum", "maximum"),
+];
+
 pub(super) fn lower(document: &mut Value) {
     document["openapi"] = "3.0.3".into();
-    lower_within(&mut document["paths"]);
     let schemes = document.pointer("/components/securitySchemes").cloned();
     let schemes = schemes.unwrap_or_default();
     for operation in members_mut(&mut document["paths"]).flat_map(members_mut) {
         lower_scopes(operation, &schemes);
     }
-    let schemas = document.pointer_mut("/components/schemas");
-    for schema in schemas.into_iter().flat_map(members_mut) {
-        edit_all(schema, &mut lower_schema);
+    edit_schemas(document, lower_schema);
+}
+
+/// For a document that is merged into a newer one.
+pub(super) fn raise(document: &mut Value) {
+    edit_schemas(document, raise_schema);
+}
+
+fn edit_schemas(document: &mut Value, mut edit: fn(&mut Value)) {
+    edit_within(&mut document["paths"], edit);
+    let components = document
+        .get_mut("components")
+        .and_then(Value::as_object_mut);
+    for (kind, named) in components.into_iter().flatten() {
+        match kind.as_str() {
+            "schemas" => members_mut(named).for_each(|schema| edit_all(schema, &mut edit)),
+            "examples" => {}
+            _ => edit_within(named, edit),
+        }
     }
 }
 
@@ -54,18 +74,38 @@ fn lower_scopes(operation: &mut Value, schemes: &Value) {
     }
 }
 
-fn lower_within(value: &mut Value) {
+fn edit_within(value: &mut Value, mut edit: fn(&mut Value)) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(lower_within),
+        Value::Array(items) => items.iter_mut().for_each(|item| edit_within(item, edit)),
         Value::Object(members) => {
             for (key, member) in members {
                 match key.as_str() {
-                    "schema" => edit_all(member, &mut lower_schema),
-                    _ => lower_within(member),
+                    "schema" => edit_all(member, &mut edit),
+                    "example" | "examples" => {}
+                    _ => edit_within(member, edit),
                 }
             }
         }
         _ => {}
+    }
+}
+
+fn raise_schema(schema: &mut Value) {
+    let Some(keywords) = schema.as_object_mut() else {
+        return;
+    };
+    for (exclusive, inclusive) in BOUNDS {
+        if let Some(is_exclusive) = keywords.get(exclusive).and_then(Value::as_bool) {
+            keywords.shift_remove(exclusive);
+            let bound = is_exclusive.then(|| keywords.shift_remove(inclusive));
+            keywords.extend(bound.flatten().map(|bound| (exclusive.into(), bound)));
+        }
+    }
+    if keywords.shift_remove("nullable") == Some(true.into()) {
+        match keywords.get_mut("type") {
+            Some(name) => *name = json!([name, "null"]),
+            None => *schema = json!({ "anyOf": [schema, { "type": "null" }] }),
+        }
     }
 }
 
@@ -87,10 +127,7 @@ fn lower_schema(schema: &mut Value) {
     if let Some(example) = keywords.get("examples").and_then(|all| all.get(0)) {
         keywords.insert("example".into(), example.clone());
     }
-    for (exclusive, inclusive) in [
-        ("exclusiveMinimum", "minimum"),
-        ("exclusiveMaximum", "maximum"),
-    ] {
+    for (exclusive, inclusive) in BOUNDS {
         if let Some(bound) = keywords
             .get_mut(exclusive)
             .filter(|bound| bound.is_number())

@@ -10,10 +10,12 @@ use serde_json::{Map, Value, json};
 use super::components::Components;
 use super::documented::DocumentedRoute;
 use super::members::{first_free, put};
+use super::merge::Merger;
 use super::refusals::RefusalShapes;
 use super::responses::responses;
 use super::security::Security;
 use super::{OpenApiVersion, Options, dialect, inputs, paths};
+use crate::endpoint::Settings;
 use crate::manifest::Entry;
 
 /// The methods that OpenAPI has a place for, in the order that a document lists them.
@@ -35,11 +37,13 @@ pub(crate) struct Document {
     pub(super) options: Options,
     routes: Vec<DocumentedRoute>,
     renderer: Option<Renderer>,
-    value: OnceLock<Value>,
+    pub(super) public_prefix: Option<String>,
+    /// With the clashes of the documents that are merged into it.
+    value: OnceLock<(Value, Vec<String>)>,
 }
 
 impl Document {
-    pub(super) fn new(options: Options, entries: &[Entry], renderer: Option<Renderer>) -> Self {
+    pub(super) fn new(options: Options, entries: &[Entry], settings: &Settings) -> Self {
         let routes = entries.iter().map(|entry| DocumentedRoute {
             segments: entry.scope.segments.clone(),
             method: entry.method.clone(),
@@ -50,7 +54,8 @@ impl Document {
         Self {
             options,
             routes: routes.collect(),
-            renderer,
+            renderer: settings.renderer.clone(),
+            public_prefix: Some(settings.public_prefix.clone()).filter(|own| !own.is_empty()),
             value: OnceLock::new(),
         }
     }
@@ -60,7 +65,7 @@ impl Document {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.visible().next().is_none()
+        self.visible().next().is_none() && self.options.merged.is_empty()
     }
 
     pub(super) fn mistakes(&self) -> Vec<String> {
@@ -72,11 +77,15 @@ impl Document {
                 "{first} and {second} both set the operation id {id}: change one"
             ))
         });
-        mistakes.collect()
+        let clashes = match self.options.merged.is_empty() {
+            true => &[][..],
+            false => &self.value.get_or_init(|| self.write()).1,
+        };
+        mistakes.chain(clashes.iter().cloned()).collect()
     }
 
     pub(crate) fn value(&self) -> &Value {
-        self.value.get_or_init(|| self.write())
+        &self.value.get_or_init(|| self.write()).0
     }
 
     /// This is how `fs-router openapi` gets the document out of an app that it knows nothing of.
@@ -94,7 +103,7 @@ impl Document {
         }
     }
 
-    fn write(&self) -> Value {
+    fn write(&self) -> (Value, Vec<String>) {
         let options = &self.options;
         let mut writer = Writer {
             components: Components::new(),
@@ -105,7 +114,7 @@ impl Document {
                 .filter_map(|route| route.operation.id.clone())
                 .collect(),
         };
-        let mut paths = Map::new();
+        let (mut paths, mut merger) = (Map::new(), Merger::default());
         for (template, routes) in paths::group(&self.routes) {
             let mut item = Map::new();
             for (index, method) in METHODS.iter().enumerate() {
@@ -113,7 +122,11 @@ impl Document {
                 let route = with(Some(method)).or(with(None).filter(|_| index < ANY));
                 if let Some(route) = route.filter(|route| !route.operation.hidden) {
                     let operation = writer.operation(route, method, &template);
-                    item.insert(method.as_str().to_lowercase(), operation);
+                    let method = method.as_str().to_lowercase();
+                    if !options.merged.is_empty() {
+                        merger.claim(&template.text, &method, &operation, &route.source);
+                    }
+                    item.insert(method, operation);
                 }
             }
             if !item.is_empty() {
@@ -121,14 +134,22 @@ impl Document {
             }
         }
 
-        let mut document = json!({ "openapi": "3.1.0", "info": { "title": options.title } });
+        let mut document = json!({ "openapi": "3.1.0", "info": { "title": options.title() } });
         put(
             &mut document["info"],
             "description",
             json!(options.description),
         );
-        document["info"]["version"] = json!(options.version);
-        let servers = options.servers.iter().map(|url| json!({ "url": url }));
+        document["info"]["version"] = json!(options.version());
+        let prefix = self
+            .public_prefix
+            .iter()
+            .filter(|_| options.servers.is_empty());
+        let servers = options
+            .servers
+            .iter()
+            .chain(prefix)
+            .map(|url| json!({ "url": url }));
         put(&mut document, "servers", servers.collect());
         document["paths"] = paths.into();
 
@@ -144,10 +165,13 @@ impl Document {
             writer.security.finish().into(),
         );
         put(&mut document, "components", components);
-        if options.openapi_version == OpenApiVersion::V3_0 {
+        if options.dialect() == OpenApiVersion::V3_0 {
             dialect::lower(&mut document);
         }
-        document
+        for other in &options.merged {
+            merger.merge(&mut document, other);
+        }
+        (document, merger.mistakes)
     }
 }
 

@@ -13,6 +13,7 @@ mod fixed;
 mod guards;
 mod inputs;
 mod members;
+mod merge;
 mod options;
 mod paths;
 mod refusals;
@@ -24,21 +25,16 @@ mod swagger;
 
 use std::sync::Arc;
 
-use onion::Renderer;
-
 pub(crate) use self::document::Document;
 pub use self::options::OpenApiVersion;
 pub(crate) use self::options::Options;
+use crate::endpoint::Settings;
 use crate::manifest::{Entry, Manifest};
 
 impl Options {
     /// The document of `entries`, and the routes that serve it.
-    pub(crate) fn build(
-        self,
-        entries: &[Entry],
-        renderer: Option<Renderer>,
-    ) -> (Arc<Document>, Manifest) {
-        let document = Arc::new(Document::new(self, entries, renderer));
+    pub(crate) fn build(self, entries: &[Entry], settings: &Settings) -> (Arc<Document>, Manifest) {
+        let document = Arc::new(Document::new(self, entries, settings));
         let mut manifest = routes::manifest(&document);
         manifest.mistakes.extend(document.mistakes());
         for entry in &mut manifest.entries {

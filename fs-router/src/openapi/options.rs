@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use crate::describe::SchemaOf;
 use crate::endpoint::Level;
 
@@ -17,11 +19,13 @@ pub enum OpenApiVersion {
 }
 
 pub(crate) struct Options {
-    pub(crate) title: String,
+    pub(crate) title: Option<String>,
     pub(crate) description: Option<String>,
-    pub(crate) version: String,
+    pub(crate) version: Option<String>,
     pub(crate) servers: Vec<String>,
-    pub(crate) openapi_version: OpenApiVersion,
+    pub(crate) openapi_version: Option<OpenApiVersion>,
+    /// The documents to merge, or why they are not JSON.
+    pub(crate) merged: Vec<serde_json::Result<Value>>,
     pub(crate) refusal_schema: Option<SchemaOf>,
     pub(crate) openapi_path: Option<String>,
     #[cfg(feature = "swagger-ui")]
@@ -32,16 +36,52 @@ pub(crate) struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            title: "API".into(),
+            title: None,
             description: None,
-            version: "0.1.0".into(),
+            version: None,
             servers: Vec::new(),
-            openapi_version: OpenApiVersion::default(),
+            openapi_version: None,
+            merged: Vec::new(),
             refusal_schema: None,
             openapi_path: Some("/openapi.json".into()),
             #[cfg(feature = "swagger-ui")]
             docs_path: Some("/docs".into()),
             guards: Vec::new(),
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn title(&self) -> &str {
+        self.info("title", &self.title).unwrap_or("API")
+    }
+
+    pub(super) fn version(&self) -> &str {
+        self.info("version", &self.version).unwrap_or("0.1.0")
+    }
+
+    /// What the app has set, or else what a merged document says.
+    fn info<'a>(&'a self, member: &str, own: &'a Option<String>) -> Option<&'a str> {
+        let mut merged = self.merged.iter().flatten();
+        (own.as_deref()).or_else(|| merged.find_map(|other| other["info"][member].as_str()))
+    }
+
+    /// Unless the app has chosen, one that has room for all that is merged.
+    pub(super) fn dialect(&self) -> OpenApiVersion {
+        let mut merged = self.merged.iter().flatten().map(OpenApiVersion::of);
+        let newest = merged.find(|own| *own == Some(OpenApiVersion::V3_1));
+        self.openapi_version
+            .or(newest.flatten())
+            .unwrap_or_default()
+    }
+}
+
+impl OpenApiVersion {
+    pub(super) fn of(document: &Value) -> Option<Self> {
+        match document["openapi"].as_str()?.get(..4)? {
+            "3.0." => Some(Self::V3_0),
+            "3.1." => Some(Self::V3_1),
+            _ => None,
         }
     }
 }

@@ -8,7 +8,7 @@ use super::Document;
 use super::fixed::{Fixed, at};
 use crate::endpoint::Responder;
 use crate::extract::link_to_root;
-use crate::{Folder, Manifest};
+use crate::{Folder, Manifest, Mount};
 
 pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
     let path = document.options.openapi_path.as_ref();
@@ -23,7 +23,7 @@ pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
     let root = match &document.options.docs_path {
         Some(docs) => root.folder(
             docs,
-            super::swagger::folder(&document.options.title, docs, path),
+            super::swagger::folder(document.options.title(), docs, path),
         ),
         None => root,
     };
@@ -31,12 +31,12 @@ pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
 }
 
 fn responder(document: Arc<Document>) -> Responder {
+    let has_prefix = document.public_prefix.is_some();
     let write = move |root: &str| {
         let mut value = document.value().clone();
-        // A relative URL holds under any mount and behind any proxy.
         if let Some(members) = value
             .as_object_mut()
-            .filter(|members| !members.contains_key("servers"))
+            .filter(|_| document.options.servers.is_empty())
         {
             members.shift_insert(
                 2,
@@ -51,7 +51,11 @@ fn responder(document: Arc<Document>) -> Responder {
         let (parts, _) = request.into_parts();
         let (write, usual) = (write.clone(), Arc::clone(&usual));
         async move {
-            let root = link_to_root(&parts);
+            let root = match has_prefix {
+                true => Mount::of(&parts).to_string(),
+                // A relative URL holds under any mount and behind any proxy.
+                false => link_to_root(&parts),
+            };
             match usual.get_or_init(|| (root.clone(), write(&root))) {
                 (same, written) if *same == root => {
                     written.respond("application/json", &parts.headers)

@@ -8,10 +8,11 @@ use onion::__private::{Attach, Type, find_renderers_with};
 use onion::{IntoResponse, Onion, Refusal, Renderer, Stack};
 
 use super::policy::Policy;
-use super::resource::Endpoints;
+use super::resource::{Endpoints, Host};
 use super::table::{Plan, Table};
-use super::{BuildError, FsRouter, Shared, check, debug};
+use super::{BuildError, FsRouter, RouteInfo, Shared, check, debug, in_axum};
 use crate::endpoint::{Level, Matched, Responder, Settings, Site};
+use crate::extract::public_prefix_mistake;
 use crate::manifest::{Entry, level};
 use crate::matcher::{Segment, fences, parse_path};
 use crate::{Arguments, Handler, Limits, Manifest, Reply, handler};
@@ -28,6 +29,7 @@ pub struct Builder {
     policy: Policy,
     strict_slash: bool,
     debug: bool,
+    catches_panics: bool,
     settings: Settings,
     #[cfg(feature = "hooks")]
     hooks: bool,
@@ -54,6 +56,7 @@ impl Builder {
             policy: Policy::default(),
             strict_slash: false,
             debug: false,
+            catches_panics: true,
             settings: Settings::default(),
             #[cfg(feature = "hooks")]
             hooks: false,
@@ -65,6 +68,13 @@ impl Builder {
     /// The URL of the API's root folder: `/api`. Use `/` for none.
     pub fn prefix(mut self, prefix: impl Into<String>) -> Self {
         self.prefix = prefix.into();
+        self
+    }
+
+    /// The path that a proxy in front strips from each URL, such as `/svc`. Requests are matched
+    /// without it. [`Mount`](crate::Mount)'s links and the OpenAPI document get it back.
+    pub fn public_prefix(mut self, prefix: impl Into<String>) -> Self {
+        self.settings.public_prefix = prefix.into().trim_end_matches('/').into();
         self
     }
 
@@ -103,7 +113,7 @@ impl Builder {
         self
     }
 
-    /// Makes [`build`](Self::build) fail for each handler that has no guard and is not
+    /// Makes [`build`](Self::build) fail for each handler or service that has no guard and is not
     /// [`Public`](crate::Public). A guard is middleware or an extractor that describes a security
     /// scheme, and does not make it optional. Pages, the docs and the fallback need none.
     pub fn require_guards(mut self) -> Self {
@@ -159,6 +169,13 @@ impl Builder {
         self
     }
 
+    /// With `false`, a panic goes on to the layers around the router, such as a `CatchPanicLayer`,
+    /// once the router's own middleware has seen it as a 500. By default that 500 is the answer.
+    pub fn catch_panics(mut self, catch: bool) -> Self {
+        self.catches_panics = catch;
+        self
+    }
+
     /// Replaces the default [`Limits`].
     pub fn limits(mut self, limits: Limits) -> Self {
         self.settings.limits = limits;
@@ -186,7 +203,36 @@ impl Builder {
     /// and ends the process. That is how `fs-router openapi` gets the document. With
     /// `FS_ROUTER_CHECK` set, it ends the process once the checks have passed.
     pub fn build(self) -> Result<FsRouter, BuildError> {
+        self.assemble(Host::Any).map(|(router, _)| router)
+    }
+
+    /// Makes the checks of [`build`](Self::build), and registers each route with axum. The host's
+    /// `route_layer` then covers them, its metrics see their patterns, and axum's `Path` and
+    /// `MatchedPath` work in them.
+    ///
+    /// ```
+    /// # use fs_router::FsRouter;
+    /// # mod api { pub fn manifest() -> fs_router::Manifest { Default::default() } }
+    /// let app: axum::Router = axum::Router::new()
+    ///     .route("/old", axum::routing::get("Still here"))
+    ///     .merge(FsRouter::builder(api::manifest()).build_axum()?);
+    /// # Ok::<(), fs_router::BuildError>(())
+    /// ```
+    ///
+    /// A URL that no route has is left to the host, unless this router has a
+    /// [`fallback`](Self::fallback) or a `404.html`. Merging panics, as axum does, where the host
+    /// has the same method on the same URL, or a fallback too.
+    pub fn build_axum<S>(self) -> Result<axum::Router<S>, BuildError>
+    where
+        S: Clone + Send + Sync + 'static,
+    {
+        let (router, plan) = self.assemble(Host::Axum)?;
+        Ok(in_axum::register(&router, &plan))
+    }
+
+    fn assemble(self, host: Host) -> Result<(FsRouter, Plan), BuildError> {
         let mut mistakes: Vec<_> = self.settings.limits.mistakes().collect();
+        mistakes.extend(public_prefix_mistake(&self.settings.public_prefix));
         #[cfg(feature = "uploads")]
         mistakes.extend(crate::upload::folder_mistake(&self.settings));
         let mut plan = Plan {
@@ -199,6 +245,7 @@ impl Builder {
             endpoints: Endpoints {
                 settings: Arc::new(self.settings),
                 innermost: None,
+                host,
             },
         };
 
@@ -228,8 +275,7 @@ impl Builder {
 
         #[cfg(feature = "openapi")]
         let document = {
-            let renderer = plan.endpoints.settings.renderer.clone();
-            let (document, routes) = self.docs.build(&plan.entries, renderer);
+            let (document, routes) = self.docs.build(&plan.entries, &plan.endpoints.settings);
             plan.add(routes, &[], &mut mistakes);
             document
         };
@@ -255,12 +301,15 @@ impl Builder {
             debug::record_panics();
         }
         find_renderers_with(Matched::renderer_in);
-        Ok(FsRouter(Arc::new(Shared {
+        let shared = Shared {
             table: Table::new(&plan),
+            routes: plan.entries.iter().filter_map(RouteInfo::of).collect(),
             debug: self.debug,
+            catches_panics: self.catches_panics,
             #[cfg(feature = "openapi")]
             document,
-        })))
+        };
+        Ok((FsRouter(Arc::new(shared)), plan))
     }
 }
 

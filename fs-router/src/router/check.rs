@@ -11,7 +11,9 @@ use axum::extract::{MatchedPath, Path, RawPathParams};
 use onion::__private::{Type, warn};
 
 use super::guards::Proof;
+use super::resource::Host;
 use super::table::Plan;
+use crate::endpoint::Level;
 use crate::manifest::{Entry, Role};
 use crate::matcher::{Misplaced, Segment, Trie, hidden_routes, misplaced, pattern};
 
@@ -41,7 +43,12 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> 
     for entry in entries {
         let place = |mistake| format!("{}: {mistake}", entry.source);
         mistakes.extend(url_mistake(&entry.scope.segments).map(place));
-        mistakes.extend(entry.arguments.iter().filter_map(only_in_axum).map(place));
+        if plan.endpoints.host == Host::Any {
+            let theirs = entry.arguments.iter().filter_map(only_in_axum);
+            mistakes.extend(theirs.map(|(theirs, ours)| place(format!(
+                "axum::extract::{theirs} works only in axum's own router: use {ours}, or build with build_axum()"
+            ))));
+        }
         #[cfg(feature = "validate")]
         mistakes.extend(
             crate::validate::mistakes(&entry.operation, &entry.scope.segments)
@@ -74,6 +81,12 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> 
             ),
         }
     }
+    if plan.endpoints.host == Host::Any {
+        let levels = entries.iter().flat_map(|entry| &entry.scope.levels);
+        proof
+            .warnings
+            .extend(levels.filter_map(|own| misreading(own)));
+    }
     proof.warnings.iter().for_each(|warning| warn(warning));
     mistakes.extend(proof.mistakes);
 
@@ -103,20 +116,27 @@ pub(super) fn report_success(entries: &[Entry]) -> ! {
     std::process::exit(0)
 }
 
-/// These read what axum's own router leaves in a request, and would fail on each call.
-fn only_in_axum(argument: &Type) -> Option<String> {
-    let name = argument.name;
-    let (theirs, ours) = if name.mentions::<Path<()>>() {
-        ("Path", "fs_router::Path")
+/// Names an extractor that reads what axum's own router leaves in a request, and ours for it.
+fn only_in_axum(Type { name, .. }: &Type) -> Option<(&'static str, &'static str)> {
+    if name.mentions::<Path<()>>() {
+        Some(("Path", "fs_router::Path"))
     } else if name.mentions::<RawPathParams>() {
-        ("RawPathParams", "fs_router::Params")
+        Some(("RawPathParams", "fs_router::Params"))
     } else if name.mentions::<MatchedPath>() {
-        ("MatchedPath", "Extension<fs_router::onion::RoutePattern>")
+        Some(("MatchedPath", "Extension<fs_router::onion::RoutePattern>"))
     } else {
-        return None;
-    };
+        None
+    }
+}
+
+/// Only a warning, since middleware may well want the parameters of the mount.
+fn misreading(level: &Level) -> Option<String> {
+    let functions = (level.descriptions.iter()).flat_map(|own| &own.contract().function);
+    let mut arguments = functions.flat_map(|own| &own.arguments);
+    let (theirs, ours) = arguments.find_map(|own| only_in_axum(&own.extractor))?;
     Some(format!(
-        "axum::extract::{theirs} works only in axum's own router: use {ours}"
+        "{}: axum::extract::{theirs} reads what the host app has matched, and nothing of this tree's folders: use {ours}, or build with build_axum()",
+        level.source
     ))
 }
 
@@ -160,7 +180,10 @@ fn conflict(first: &Entry, second: &Entry) -> Option<String> {
             .method
             .as_ref()
             .map_or("any method of", |method| method.as_str());
-        let fix = if [first.role, second.role] == [Role::Handler; 2] {
+        let fix = if [first, second]
+            .iter()
+            .all(|own| matches!(own.role, Role::Handler | Role::Service))
+        {
             "remove one"
         } else {
             "rename one, or move it with prefix, pages_prefix, docs_path or openapi_path"

@@ -2,6 +2,8 @@
 
 use onion::__private::Attach;
 use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::Value;
 
 use super::builder::{Builder, outside_trees};
 use crate::describe::SchemaOf;
@@ -11,7 +13,7 @@ use crate::openapi::OpenApiVersion;
 impl Builder {
     /// The document's title: `API`.
     pub fn title(mut self, title: impl Into<String>) -> Self {
-        self.docs.title = title.into();
+        self.docs.title = Some(title.into());
         self
     }
 
@@ -23,7 +25,7 @@ impl Builder {
 
     /// The version of your API: `0.1.0`.
     pub fn version(mut self, version: impl Into<String>) -> Self {
-        self.docs.version = version.into();
+        self.docs.version = Some(version.into());
         self
     }
 
@@ -34,9 +36,23 @@ impl Builder {
         self
     }
 
-    /// The version of the specification to follow: 3.0.3.
+    /// The version of the specification to follow: 3.0.3, or 3.1.0 if a merged document has that.
     pub fn openapi_version(mut self, version: OpenApiVersion) -> Self {
-        self.docs.openapi_version = version;
+        self.docs.openapi_version = Some(version);
+        self
+    }
+
+    /// Adds the operations of another OpenAPI 3.0 or 3.1 document, with all that they refer to. It
+    /// can be utoipa's `OpenApi`, a `serde_json::Value`, or JSON text. Its paths have to start where
+    /// this router's do.
+    ///
+    /// Building fails where both have the same operation, the same `operationId`, or components
+    /// that differ and share a name.
+    pub fn merge_openapi(mut self, document: impl Serialize) -> Self {
+        self.docs.merged.push(match serde_json::to_value(document) {
+            Ok(Value::String(text)) => serde_json::from_str(&text),
+            other => other,
+        });
         self
     }
 

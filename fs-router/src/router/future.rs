@@ -9,15 +9,18 @@ use bytes::Bytes;
 use http::StatusCode;
 use http::header::CONTENT_LENGTH;
 use http_body::{Body as _, Frame};
-use onion::__private::{BoxFuture, catch_answer};
-use onion::{Body, Response};
+use onion::__private::{BoxFuture, catch_answer, resume_panic};
+use onion::{Body, Response, RoutePattern};
 
 use crate::endpoint::Direct;
 
 /// The response of an [`FsRouter`](crate::FsRouter), once it is there.
 pub struct RouterFuture {
     pub(super) way: Way,
+    /// For the response to carry.
+    pub(super) pattern: Option<RoutePattern>,
     pub(super) is_head: bool,
+    pub(super) resumes_panic: bool,
 }
 
 pub(super) enum Way {
@@ -35,8 +38,16 @@ impl Future for RouterFuture {
             Way::Direct(direct) => direct.poll(&mut response, context),
             Way::Chain(chain) => catch_answer(chain.as_mut(), &mut response, context),
         });
-        if let Some(response) = response.as_mut().filter(|_| self.is_head) {
-            withhold_body(response);
+        if let Some(response) = &mut response {
+            if self.resumes_panic {
+                resume_panic(response);
+            }
+            if self.is_head {
+                withhold_body(response);
+            }
+            if let Some(pattern) = self.pattern.take() {
+                response.extensions_mut().insert(pattern);
+            }
         }
         Poll::Ready(Ok(response.expect("both ways leave a response")))
     }

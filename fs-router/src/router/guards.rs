@@ -63,8 +63,8 @@ impl<'a> Proof<'a> {
             }
             let is_guarded =
                 entry.operation.is_guarded() || levels().any(|level| level.is_guard_or_public());
-            if self.policy.requires_guards && entry.role == Role::Handler && !is_guarded && !is_open
-            {
+            let needs_guard = matches!(entry.role, Role::Handler | Role::Service);
+            if self.policy.requires_guards && needs_guard && !is_guarded && !is_open {
                 is_open = true;
                 self.mistakes.push(format!(
                     "{}: {name} {url} has no guard: put it under middleware that requires credentials (your own says so with `Description::security`, or with an extractor that describes a scheme: in an `Onion`, add its function as `.with(fs_router::described!(function))`), or mark it as open with `Onion::new().with(Public)` in a middleware above it",

@@ -9,6 +9,8 @@ mod debug;
 mod docs;
 mod future;
 mod guards;
+mod in_axum;
+mod info;
 mod policy;
 mod resource;
 mod table;
@@ -18,23 +20,26 @@ use std::fmt;
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
+use axum::extract::NestedPath;
 use axum_core::BoxError;
 use bytes::Bytes;
 use http::Method;
 use http::header::RANGE;
-use onion::{Body, Renderer, Request, Response};
+use onion::{Body, Renderer, Request, Response, RoutePattern};
 
 pub use self::builder::Builder;
 pub use self::check::BuildError;
 pub use self::future::RouterFuture;
 use self::future::Way;
+pub use self::info::RouteInfo;
 use self::table::Table;
 use crate::Manifest;
-use crate::endpoint::{Arrival, Direct, Leg, Matched};
+use crate::endpoint::{Arrival, Direct, Endpoint, Leg, Matched};
 
 /// A folder tree as a [`tower::Service`]: always ready, never failing, and cheap to clone.
 ///
-/// It serves by itself, or mounts wherever a service goes:
+/// It serves by itself, or mounts wherever a service goes. In an axum app, prefer
+/// [`Builder::build_axum`], with which the host's layers and extractors see each route.
 ///
 /// ```
 /// # use fs_router::{FsRouter, Manifest};
@@ -48,7 +53,9 @@ pub struct FsRouter(Arc<Shared>);
 
 struct Shared {
     table: Table,
+    routes: Vec<RouteInfo>,
     debug: bool,
+    catches_panics: bool,
     #[cfg(feature = "openapi")]
     document: Arc<crate::openapi::Document>,
 }
@@ -57,6 +64,12 @@ impl FsRouter {
     /// Starts a router whose API is `manifest`.
     pub fn builder(manifest: Manifest) -> Builder {
         Builder::new(manifest)
+    }
+
+    /// Each handler, service, page and file that it serves. HEAD and OPTIONS are listed only where
+    /// they have handlers of their own.
+    pub fn routes(&self) -> &[RouteInfo] {
+        &self.0.routes
     }
 
     /// The OpenAPI document. No server has to run for it.
@@ -75,17 +88,22 @@ impl FsRouter {
         B: http_body::Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
     {
         // An empty `Body` needs no allocation.
-        let box_unless_empty = |body: B| match body.is_end_stream() {
+        let request = request.map(|body| match body.is_end_stream() {
             true => Body::empty(),
             false => Body::new(body),
-        };
-        self.0.dispatch(request.map(box_unless_empty), arrival)
+        });
+        self.0
+            .run(self.0.table.endpoint(&request), request, arrival)
     }
 }
 
 impl Shared {
-    fn dispatch(&self, mut request: Request, arrival: Option<&Arrival>) -> RouterFuture {
-        let endpoint = self.table.endpoint(&request);
+    fn run(
+        &self,
+        endpoint: &Arc<Endpoint>,
+        mut request: Request,
+        arrival: Option<&Arrival>,
+    ) -> RouterFuture {
         let is_head = request.method() == Method::HEAD;
         if is_head {
             // Only GET has ranges, and a handler that answers both sees only the headers.
@@ -99,15 +117,35 @@ impl Shared {
             // This router's goes before that of an app around it.
             request.extensions_mut().remove::<Renderer>();
         }
-        if endpoint.is_direct {
-            let way = Way::Direct(Direct::new(endpoint, &request));
-            return RouterFuture { way, is_head };
+        // Our own server has no layer around the router that could read it.
+        let pattern = endpoint.pattern.as_ref().filter(|_| arrival.is_none());
+        let pattern = pattern.map(|own| whole_pattern(own, &request));
+        let way = if endpoint.is_direct {
+            Way::Direct(Direct::new(endpoint, &request))
+        } else {
+            #[cfg(feature = "cookies")]
+            cookies::repeat_in_ascii(request.headers_mut());
+            let matched = Matched::enter(endpoint, &mut request, arrival);
+            Way::Chain(Leg::start(matched, request))
+        };
+        RouterFuture {
+            way,
+            pattern,
+            is_head,
+            resumes_panic: !self.catches_panics,
         }
-        #[cfg(feature = "cookies")]
-        cookies::repeat_in_ascii(request.headers_mut());
-        let matched = Matched::enter(endpoint, &mut request, arrival);
-        let way = Way::Chain(Leg::start(matched, request));
-        RouterFuture { way, is_head }
+    }
+}
+
+/// With the path under which axum has nested the router.
+#[inline]
+fn whole_pattern(own: &RoutePattern, request: &Request) -> RoutePattern {
+    match (request.extensions().get::<NestedPath>(), own.as_str()) {
+        (None, _) => own.clone(),
+        (Some(nest), "/") => RoutePattern::new(nest.as_str()),
+        (Some(nest), own) => {
+            RoutePattern::new(&[nest.as_str().trim_end_matches('/'), own].concat())
+        }
     }
 }
 

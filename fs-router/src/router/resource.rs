@@ -27,6 +27,16 @@ pub(super) struct Endpoints {
     pub(super) settings: Arc<Settings>,
     /// Middleware of the router's own, right in front of each handler.
     pub(super) innermost: Option<Arc<Level>>,
+    pub(super) host: Host,
+}
+
+/// What hands the router its requests.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Host {
+    /// Something that knows it as one service.
+    Any,
+    /// An axum router that knows each route, and may have more methods on the same URL.
+    Axum,
 }
 
 impl Endpoints {
@@ -90,9 +100,12 @@ impl Resource {
             let options = automatic(Some(&Method::OPTIONS), options);
             methods.push((Method::OPTIONS, options));
         }
+        let message = match endpoints.host {
+            Host::Any => format!("This URL takes {allowed}"),
+            Host::Axum => "This URL takes only the methods in the Allow header".into(),
+        };
         let refuse = Responder::constant(move || {
-            let message = format!("This URL takes {allowed}");
-            let refusal = Refusal::new(StatusCode::METHOD_NOT_ALLOWED, message);
+            let refusal = Refusal::new(StatusCode::METHOD_NOT_ALLOWED, message.clone());
             refusal.with_header(ALLOW, allow.clone())
         });
         let other = automatic(None, refuse);

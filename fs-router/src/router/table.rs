@@ -21,6 +21,8 @@ pub(super) struct Table {
     #[cfg(feature = "pages")]
     not_found_pages: Trie<Arc<Endpoint>>,
     miss: Arc<Endpoint>,
+    /// The 404, even where a fallback answers each miss.
+    pub(super) not_found: Arc<Endpoint>,
     malformed: Arc<Endpoint>,
     form: UriForm,
 }
@@ -38,6 +40,12 @@ pub(super) struct Plan {
     pub(super) endpoints: Endpoints,
 }
 
+impl Plan {
+    pub(super) fn has_not_found_page(&self) -> bool {
+        self.entries.iter().any(|own| own.role == Role::NotFound)
+    }
+}
+
 impl Table {
     pub(super) fn new(plan: &Plan) -> Self {
         let endpoints = &plan.endpoints;
@@ -46,10 +54,7 @@ impl Table {
             strict_slash: plan.strict_slash,
         };
         let unrouted = |responder| endpoints.make(&plan.global, responder, Url::default());
-        let has_page = plan
-            .entries
-            .iter()
-            .any(|entry| entry.role == Role::NotFound);
+        let has_page = plan.has_not_found_page();
         let refuse = Responder::constant(move || {
             let refusal = Refusal::not_found("No route matches this URL");
             match has_page {
@@ -57,7 +62,7 @@ impl Table {
                 false => refusal,
             }
         });
-        let miss = unrouted(plan.fallback.clone().unwrap_or(refuse));
+        let miss = unrouted(plan.fallback.clone().unwrap_or(refuse.clone()));
         let malformed = unrouted(Responder::from_fn(move |request| {
             let refusal = form.check(request.uri()).err();
             ready(refusal.unwrap_or_else(|| Refusal::bad_request("The URL is malformed")))
@@ -98,6 +103,7 @@ impl Table {
             #[cfg(feature = "pages")]
             not_found_pages,
             miss,
+            not_found: unrouted(refuse),
             malformed,
             form,
         }

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::error::Error;
 use std::panic::Location;
-use std::sync::Once;
+use std::sync::{Mutex, Once};
 
 use axum_core::BoxError;
 use http::StatusCode;
@@ -14,6 +14,8 @@ pub(super) struct Cause {
     location: Option<&'static Location<'static>>,
     /// A renderer may turn a clone of the refusal into a response a second time.
     logged: Once,
+    /// What a panic threw, for layers outside that want to catch it themselves.
+    payload: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 impl Cause {
@@ -22,10 +24,11 @@ impl Cause {
             error,
             location,
             logged: Once::new(),
+            payload: Mutex::default(),
         }
     }
 
-    pub(super) fn from_panic(payload: &(dyn Any + Send)) -> Self {
+    pub(super) fn from_panic(payload: Box<dyn Any + Send>) -> Self {
         let message = payload
             .downcast_ref::<&str>()
             .copied()
@@ -35,7 +38,12 @@ impl Cause {
             error: format!("panicked: {message}").into(),
             location: None,
             logged: Once::new(),
+            payload: Mutex::new(Some(payload)),
         }
+    }
+
+    pub(super) fn take_payload(&self) -> Option<Box<dyn Any + Send>> {
+        self.payload.lock().ok()?.take()
     }
 
     pub(super) fn locate(&mut self, location: &'static Location<'static>) {

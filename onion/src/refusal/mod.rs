@@ -23,7 +23,7 @@ pub use self::field::{FieldError, RequestPart};
 pub use self::rejection::Rejections;
 pub(crate) use self::renderer::settled;
 pub use self::renderer::{Renderer, find_renderers_with, render};
-pub use self::unwind::{catch, catch_answer, catch_future};
+pub use self::unwind::{catch, catch_answer, catch_future, resume_panic};
 use crate::{IntoResponse, Response};
 
 const INTERNAL: &str = "internal";
@@ -127,7 +127,7 @@ impl Refusal {
     #[cold]
     pub(crate) fn from_panic(payload: Box<dyn Any + Send>) -> Self {
         let mut refusal = Self::opaque();
-        refusal.0.cause = Some(Arc::new(Cause::from_panic(&*payload)));
+        refusal.0.cause = Some(Arc::new(Cause::from_panic(payload)));
         refusal
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Asserting unwind safety is sound here: what panicked is dropped and never polled again.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -36,6 +36,14 @@ pub fn catch_answer(
         *slot = Some(panic.into_response());
         Poll::Ready(())
     })
+}
+
+/// Lets the panic go on that `response` stands for, if there is one.
+pub fn resume_panic(response: &Response) {
+    let refusal = response.extensions().get::<Refusal>();
+    if let Some(payload) = refusal.and_then(|own| own.0.cause.as_ref()?.take_payload()) {
+        resume_unwind(payload);
+    }
 }
 
 /// Awaits `future`, and turns its panic into a 500.

@@ -3,6 +3,7 @@
 mod attach;
 mod kinds;
 mod part;
+mod transparent;
 mod wrapped;
 
 use std::fmt;
@@ -14,11 +15,13 @@ use self::attach::AttachWithState;
 pub use self::attach::{Attach, Noted};
 pub use self::kinds::IntoMiddleware;
 use self::part::{Part, assemble};
+pub use self::transparent::{Transparent, TransparentService};
 use crate::foreign::adopt;
 use crate::steps::{Empty, Run, Sealed, Step, Steps, Then};
 use crate::{Description, HttpService, OnionService};
 
-/// Middleware in order, outermost first. A [`tower::Layer`] for any HTTP service.
+/// Middleware in order, outermost first. A [`tower::Layer`] for any [`HttpService`], which is one
+/// that takes a [`Request`](crate::Request). The result takes a request with any body.
 ///
 /// The type parameter is the list of steps, and is not for naming: a function that builds an
 /// onion returns [`impl Stack`](Stack).
@@ -120,6 +123,26 @@ impl<S: Steps> Onion<S> {
     pub fn service(&self, inner: impl HttpService) -> OnionService {
         let onion = self.clone().seal();
         assemble(onion.outer, onion.descriptions, adopt(inner))
+    }
+
+    /// The same layer, except that it hands the inner service's error, and any panic, on to the
+    /// layers outside. Its own middleware sees a 500 in their place.
+    ///
+    /// ```
+    /// use onion::{Flow, Onion, Request};
+    /// use tower::ServiceBuilder;
+    /// # use tower::{ServiceExt, service_fn};
+    /// # #[tokio::main(flavor = "current_thread")] async fn main() {
+    ///
+    /// let guard = Onion::new().with(|_: &mut Request| Flow::Continue);
+    /// let service = ServiceBuilder::new()
+    ///     .layer(guard.transparent())
+    ///     .service(service_fn(async |_: Request| Err::<(), _>("no database")));
+    /// assert_eq!(service.oneshot(Request::default()).await.unwrap_err(), "no database");
+    /// # }
+    /// ```
+    pub fn transparent(self) -> Transparent {
+        Transparent(self.seal())
     }
 
     pub(crate) fn then<M: Step>(mut self, step: M) -> Onion<Then<S, M>> {

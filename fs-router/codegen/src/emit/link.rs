@@ -2,13 +2,13 @@
 
 use fs_router_grammar::parameters;
 
-use crate::folder::{Folder, Name, Role};
+use crate::folder::{Folder, Name};
 use crate::module_name::identifier;
 
 /// Its lines, or none. `names` lead from the tree's root to `folder`.
 pub(super) fn function(folder: &Folder, names: &[&Name]) -> Vec<String> {
     let mut items = folder.sources.iter().flat_map(|source| &source.items);
-    if !items.any(|item| matches!(item.role, Role::Handler(_))) {
+    if !items.any(|item| item.role.answers().is_some()) {
         return Vec::new();
     }
     let url = Vec::from_iter(

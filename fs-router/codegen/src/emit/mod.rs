@@ -133,6 +133,7 @@ impl Emitter<'_> {
                 }
                 Role::Middleware(method) => self.middleware("file", method, source, module, item),
                 Role::Handler(method) => self.handler(method, source, module, item),
+                Role::Service => self.service(source, module, item),
                 Role::OpenApi(_) => {}
             }
         }
@@ -201,6 +202,13 @@ impl Emitter<'_> {
             }
         }
         self.statement(&[item], format!("let {owner} = {owner}.route(route);"));
+    }
+
+    fn service(&mut self, source: &Source, module: &str, item: &Item) {
+        let opening = "let route = ::fs_router::Route::<__State>::service(".to_owned();
+        self.hand_over(&[item], opening, None, argument(source, module, item));
+        let statement = format!("let file = file.route(route.source({:?}));", source.place);
+        self.statement(&[item], statement);
     }
 
     /// Middleware has several forms, so the compiler can only say that none of them fits. Asked

@@ -20,6 +20,7 @@ pub fn is_hidden(name: &str) -> bool {
 pub(super) fn source_name(name: &str) -> Option<SourceName> {
     let stem = name.strip_suffix(".rs")?;
     let (kind, method) = match stem.split_once('.') {
+        Some(("route", "service")) => return Some(SourceName::Service),
         Some((kind, method)) => (kind, Some(Method::parse(method)?)),
         None => (stem, None),
     };
@@ -54,6 +55,9 @@ pub(super) fn near_miss(name: &str) -> Option<String> {
     let (kind, method) = if words.iter().any(|word| distance(word, "middleware") <= 2) {
         ("middleware", method.filter(|&method| method != Method::Any))
     } else if stem.split('.').any(is_route) || (is_route(words[0]) && method.is_some()) {
+        if words.iter().any(|word| distance(word, "service") <= 2) {
+            return Some("route.service.rs".into());
+        }
         ("route", method)
     } else {
         return None;

@@ -79,7 +79,8 @@ fn role(signature: &Signature, file: SourceName) -> Result<Option<Role>, String>
         );
     }
     let lower = name.to_lowercase();
-    let Some(role) = Role::all().find(|role| role.function() == lower) else {
+    let mut roles = Role::all().chain((file == SourceName::Service).then_some(Role::Service));
+    let Some(role) = roles.find(|role| role.function() == lower) else {
         return match misspelt_middleware(&lower) {
             Some(meant) if signature.is_public => Err(format!(
                 "{name} would never run: rename it to {meant}, or make it private if it is a helper"
@@ -97,7 +98,7 @@ fn role(signature: &Signature, file: SourceName) -> Result<Option<Role>, String>
         _ if *name != lower && signature.arity.is_none() && *name != name.to_uppercase() => {
             Ok(None)
         }
-        (SourceName::Middleware(_), Role::Handler(_) | Role::OpenApi(_)) => {
+        (SourceName::Middleware(_) | SourceName::Service, Role::Handler(_) | Role::OpenApi(_)) => {
             if signature.is_public {
                 Err(format!(
                     "{subject} is not routed from here: move it to route.rs"
@@ -126,6 +127,9 @@ fn role(signature: &Signature, file: SourceName) -> Result<Option<Role>, String>
         (_, Role::Handler(_)) if !signature.returns_future => Err(format!(
             "{subject} must be async: write `pub async fn {name}`"
         )),
+        (_, Role::Service) if signature.returns_future && signature.arity.is_some() => Err(
+            format!("{subject} is called once, and must not be async: write `pub fn service`"),
+        ),
         _ => Ok(Some(role)),
     }
 }
@@ -174,11 +178,16 @@ fn missing(items: &[Item], file: SourceName) -> impl Iterator<Item = (usize, Str
             "no handler here: add `pub async fn {}()`, or delete the file",
             method.unwrap_or(Method::Get).name()
         )),
+        SourceName::Service if !has(Role::Service) => Some(
+            "no service here: add `pub fn service() -> axum::Router`, or any other tower service"
+                .to_owned(),
+        ),
         _ => None,
     };
     let of_items = items.iter().filter_map(move |item| {
         let method = match item.role {
             Role::Middleware(Some(_)) if has_handler(Method::Any) => return None,
+            Role::Middleware(Some(own)) if own != Method::Any && has(Role::Service) => return None,
             Role::Middleware(Some(Method::Head)) if has_handler(Method::Get) => return None,
             Role::Middleware(Some(method)) | Role::OpenApi(method) if !has_handler(method) => {
                 method

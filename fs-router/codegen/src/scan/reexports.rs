@@ -15,8 +15,7 @@ pub(crate) fn follow_reexports(
     root: &mut Folder,
     mistakes: &mut Vec<Mistake>,
 ) -> Vec<PathBuf> {
-    let is_reexport =
-        |item: &Item| matches!(item.role, Role::Handler(_)) && !item.import.is_empty();
+    let is_reexport = |item: &Item| item.role.answers().is_some() && !item.import.is_empty();
     let mut sources = root.all_sources().into_iter();
     let Some(member) = sources.find(|own| own.items.iter().any(is_reexport)) else {
         return Vec::new();
@@ -51,9 +50,7 @@ struct Follower<'a> {
 impl Follower<'_> {
     fn follow(&mut self, source: &mut Source, index: usize) -> Option<()> {
         let modules = self.modules;
-        let Role::Handler(method) = source.items[index].role else {
-            return None;
-        };
+        let method = source.items[index].role.answers()?;
         let home = modules.path_of(&source.path)?;
         let names_middleware = source.items.iter().any(|own| match own.role {
             Role::Middleware(own) => own.is_none_or(|own| own.covers(method)),
@@ -64,7 +61,7 @@ impl Follower<'_> {
         let takes_openapi_along = amendment.is_some_and(|own| !own.import.is_empty());
         let item = &mut source.items[index];
 
-        let (name, mut warnings) = (method.name(), Vec::new());
+        let (name, mut warnings) = (item.role.function(), Vec::new());
         let (mut at, mut import) = (home.clone(), item.import.clone());
         let mut is_guard_settled = names_middleware;
         for hop in 0..LONGEST_CHAIN {
@@ -87,7 +84,8 @@ impl Follower<'_> {
             }
             item.deprecated |= signature.deprecated;
 
-            if let Some(method) = Method::parse(&signature.name) {
+            let as_service = (item.role == Role::Service).then_some(Method::Any);
+            if let Some(method) = as_service.or_else(|| Method::parse(&signature.name)) {
                 let lost = self.lost(&module, method, modules.get(home)?)?;
                 if !is_guard_settled && !lost.is_empty() {
                     let lost = lost.join(" and ");

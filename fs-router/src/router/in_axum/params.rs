@@ -1,0 +1,71 @@
+//! Our parameters in the place of those that axum has found.
+//!
+//! The extension behind axum's `Path` is private, and only its router makes one. So a router with a
+//! single route is sent a path that holds just the right values.
+
+use std::convert::Infallible;
+use std::future::ready;
+use std::sync::{Mutex, PoisonError};
+
+use axum::Router;
+use axum::extract::{FromRequestParts, MatchedPath, OriginalUri, RawPathParams};
+use foldhash::HashMap;
+use futures_util::FutureExt;
+use http::request::Parts;
+use onion::{Body, Request, Response};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use tower::Service;
+
+use crate::matcher::{Capture, decode};
+
+/// The routers, by their one route. The app's routes name all parameters, so there are few.
+#[derive(Default)]
+pub(super) struct Rewriter(Mutex<HashMap<String, Router>>);
+
+impl Rewriter {
+    /// Keeps the parameters of the host's mounts, drops the last `registered`, and adds `ours`.
+    pub(super) fn replace<'a>(
+        &self,
+        parts: &mut Parts,
+        registered: usize,
+        ours: impl Iterator<Item = Capture<'a>>,
+    ) -> Option<()> {
+        // Where axum cannot decode a value, its extractors refuse the request anyway.
+        let Ok(found) = RawPathParams::from_request_parts(parts, &()).now_or_never()? else {
+            return Some(());
+        };
+        let (mut route, mut path) = (String::new(), String::new());
+        let mut add = |name: &str, value: &str| {
+            // axum has no empty parameters.
+            if !value.is_empty() {
+                route.extend(["/{", name, "}"]);
+                path.push('/');
+                path.extend(utf8_percent_encode(value, NON_ALPHANUMERIC));
+            }
+        };
+        let of_mounts = found.iter().count().saturating_sub(registered);
+        (found.iter().take(of_mounts)).for_each(|(name, value)| add(name, value));
+        ours.for_each(|own| add(own.name.unwrap_or("rest"), &decode(own.text)));
+        route.push('/');
+        path.push('/');
+
+        let request = http::Request::get(path).body(Body::empty()).ok()?;
+        let Ok(mut response) = self.router(route).call(request).now_or_never()?;
+        let made = response.extensions_mut();
+        made.remove::<OriginalUri>();
+        made.remove::<MatchedPath>()?;
+        parts.extensions.extend(std::mem::take(made));
+        Some(())
+    }
+
+    fn router(&self, route: String) -> Router {
+        let echo = tower::service_fn(|mut request: Request| {
+            let mut response = Response::default();
+            std::mem::swap(response.extensions_mut(), request.extensions_mut());
+            ready(Ok::<_, Infallible>(response))
+        });
+        let mut routers = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = routers.entry(route);
+        (entry.or_insert_with_key(|route| Router::new().route_service(route, echo))).clone()
+    }
+}
