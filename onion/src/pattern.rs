@@ -15,6 +15,15 @@ impl RoutePattern {
         Self(pattern.into())
     }
 
+    /// The pattern as an app sees it that has nested the router at `prefix`.
+    #[must_use]
+    pub fn nested_in(&self, prefix: &str) -> Self {
+        match self.as_str() {
+            "/" => Self::new(prefix),
+            own => Self::new(&[prefix.trim_end_matches('/'), own].concat()),
+        }
+    }
+
     /// The pattern as text.
     pub fn as_str(&self) -> &str {
         &self.0

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use onion::etag::make_not_modified;
-use onion::http::header::{AUTHORIZATION, CACHE_CONTROL, ETAG};
+use onion::http::header::{AUTHORIZATION, ETAG};
 use onion::http::{HeaderName, Method, StatusCode};
 use onion::{
     Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request, Response,
@@ -12,7 +12,7 @@ use onion::{
 };
 
 use crate::conditional::Condition;
-use crate::control::Control;
+use crate::control::{Ages, Control};
 use crate::{ConfigError, etag};
 
 /// Middleware that sets `Cache-Control` and `ETag`, and answers conditional requests.
@@ -30,7 +30,7 @@ struct Policy {
 impl Cache {
     /// Lets clients keep a copy, which they have to revalidate before each use.
     pub fn new() -> Self {
-        Self::with_control(Control::store("no-cache", "private, no-cache"))
+        Self::with_control(Control::REVALIDATE)
     }
 
     /// Lets nobody keep a copy.
@@ -40,36 +40,47 @@ impl Cache {
 
     /// Lets the user's browser, and no shared cache, use a copy for `max_age`.
     pub fn private(max_age: Duration) -> Self {
-        let private = format!("private, max-age={}", max_age.as_secs());
-        Self::with_control(Control::store(&private, &private)).per_user()
+        Self::per_user(Ages {
+            browser: max_age.as_secs(),
+            ..Ages::default()
+        })
     }
 
     /// Lets any cache use a copy for `max_age`.
     pub fn public(max_age: Duration) -> Self {
-        Self::shared(&format!("max-age={}", max_age.as_secs()), "").per_user()
+        Self::per_user(Ages {
+            browser: max_age.as_secs(),
+            is_public: true,
+            ..Ages::default()
+        })
     }
 
     /// Lets any cache use a copy for a year without asking. For URLs that name a version.
     pub fn immutable() -> Self {
-        Self::shared("max-age=31536000, immutable", "")
+        Self::with_control(Control::fresh_for(Ages {
+            browser: 365 * 24 * 60 * 60,
+            is_public: true,
+            is_immutable: true,
+            ..Ages::default()
+        }))
     }
 
     /// Lets a browser use a copy for `browser`, and a CDN or other shared cache for `shared`.
     pub fn cdn(browser: Duration, shared: Duration) -> Self {
-        let for_shared = format!(", s-maxage={}", shared.as_secs());
-        Self::shared(&format!("max-age={}", browser.as_secs()), &for_shared).per_user()
-    }
-
-    fn shared(for_all: &str, for_shared: &str) -> Self {
-        let public = format!("public, {for_all}{for_shared}");
-        Self::with_control(Control::store(&public, &format!("private, {for_all}")))
+        Self::per_user(Ages {
+            browser: browser.as_secs(),
+            shared: Some(shared.as_secs()),
+            is_public: true,
+            ..Ages::default()
+        })
     }
 
     /// A copy that is used without asking must not answer a request with other credentials. The
     /// anonymous answer needs this too, or it would be reused once the user has signed in.
-    fn per_user(mut self) -> Self {
-        Arc::make_mut(&mut self.0).vary.push(AUTHORIZATION);
-        self
+    fn per_user(ages: Ages) -> Self {
+        let mut cache = Self::with_control(Control::fresh_for(ages));
+        Arc::make_mut(&mut cache.0).vary.push(AUTHORIZATION);
+        cache
     }
 
     fn with_control(control: Control) -> Self {
@@ -118,6 +129,15 @@ impl Cache {
         Ok(self)
     }
 
+    /// Leaves `Authorization` out of `Vary`, for a CDN that keeps nothing which varies by more than
+    /// its encoding. Use it only for responses that are the same for everyone: a user who has signed
+    /// in may then get the copy of one who has not.
+    pub fn without_vary_authorization(mut self) -> Self {
+        let vary = &mut Arc::make_mut(&mut self.0).vary;
+        vary.retain(|name| name != AUTHORIZATION);
+        self
+    }
+
     /// Makes ETags for bodies of up to `bytes`.
     pub fn etag_limit(mut self, bytes: usize) -> Self {
         Arc::make_mut(&mut self.0).etag_limit = bytes;
@@ -138,11 +158,9 @@ impl Default for Cache {
 
 impl Policy {
     fn mark(&self, response: &mut Response, authorized: bool) {
-        let control = self.control.choose(response, authorized);
-        let headers = response.headers_mut();
-        headers.entry(CACHE_CONTROL).or_insert(control);
+        self.control.mark(response, authorized);
         for name in &self.vary {
-            append_vary(headers, name.clone());
+            append_vary(response.headers_mut(), name.clone());
         }
     }
 

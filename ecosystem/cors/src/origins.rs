@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use onion::http::{HeaderValue, Uri};
+use onion::http::HeaderValue;
 
 use crate::ConfigError;
 
@@ -43,32 +43,11 @@ impl fmt::Debug for Origins {
     }
 }
 
-/// `text` as a browser would send it: in lower case, without a default port or a final slash.
 pub(crate) fn parse(text: &str) -> Result<HeaderValue, ConfigError> {
-    let refuse = |fix: &str| ConfigError(format!("{text:?} is not an origin: {fix}"));
-    let malformed = || refuse("write scheme://host or scheme://host:port, with no path");
-    if text.contains('*') {
-        return Err(refuse("for a wildcard use Cors::any or Cors::matching"));
-    }
-    if !text.is_ascii() {
-        return Err(refuse("write the host in its xn-- form, as browsers do"));
-    }
-
-    let lower = text.trim().to_ascii_lowercase();
-    let written = lower.strip_suffix('/').unwrap_or(&lower);
-    let uri: Uri = written.parse().map_err(|_| malformed())?;
-    let (scheme, host) = uri.scheme_str().zip(uri.host()).ok_or_else(malformed)?;
-    let without_port = format!("{scheme}://{host}");
-    let with_port = match uri.port_u16() {
-        Some(port) => format!("{without_port}:{port}"),
-        None => without_port.clone(),
+    let fix = |general| match text.contains('*') {
+        true => "for a wildcard use Cors::any or Cors::matching",
+        false => general,
     };
-    if host.is_empty() || with_port != written {
-        return Err(malformed());
-    }
-    let origin = match (scheme, uri.port_u16()) {
-        ("http", Some(80)) | ("https", Some(443)) => without_port,
-        _ => with_port,
-    };
-    origin.try_into().map_err(|_| malformed())
+    onion::parse_origin(text)
+        .map_err(|general| ConfigError(format!("{text:?} is not an origin: {}", fix(general))))
 }

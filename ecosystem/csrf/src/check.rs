@@ -22,14 +22,11 @@ pub(crate) fn can_act(request: &Request) -> bool {
     ) || protocols.any(|protocol| protocol.trim_ascii().eq_ignore_ascii_case(b"websocket"))
 }
 
-/// Whether `rules` would let `request` through, were it a POST.
+/// Whether `request` comes from the site's own pages, or from no browser.
 ///
 /// tower-http gives its verdict only as a service, and passes every GET. So it gets a stand-in
 /// with what it reads of the request.
-pub(crate) fn is_allowed(
-    rules: &CsrfLayer,
-    request: &Request,
-) -> impl Future<Output = bool> + use<> {
+pub(crate) fn is_own(request: &Request) -> impl Future<Output = bool> + use<> {
     let mut stand_in = http::Request::new(());
     *stand_in.method_mut() = Method::POST;
     *stand_in.uri_mut() = request.uri().clone();
@@ -39,7 +36,7 @@ pub(crate) fn is_allowed(
         }
     }
     let admit = service_fn(|_| ready(Ok::<_, Infallible>(http::Response::new(()))));
-    let verdict = rules.layer(admit).oneshot(stand_in);
+    let verdict = CsrfLayer::new().layer(admit).oneshot(stand_in);
     async {
         verdict
             .await

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use onion::http::StatusCode;
 use onion::http::header::ORIGIN;
+use onion::http::{HeaderValue, StatusCode};
 use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
-use tower_http::csrf::CsrfLayer;
 
 use crate::{ConfigError, check, origins};
 
@@ -16,7 +15,7 @@ type Rule = dyn Fn(&Request) -> bool + Send + Sync;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Csrf {
-    rules: CsrfLayer,
+    trusted: Vec<HeaderValue>,
     skip: Option<Arc<Rule>>,
 }
 
@@ -26,17 +25,18 @@ impl Csrf {
         Self::default()
     }
 
-    /// Also trusts pages on these origins, each written like `https://app.shop.example`.
+    /// Also trusts pages on these origins, each written like `https://app.shop.example`, or
+    /// `capacitor://localhost` for an app in a web view.
     ///
     /// # Errors
     ///
-    /// If an entry is not an HTTP or HTTPS origin.
+    /// If an entry is not an origin.
     pub fn trusted_origins(
         mut self,
         list: impl IntoIterator<Item: AsRef<str>>,
     ) -> Result<Self, ConfigError> {
         for origin in list {
-            self.rules = origins::trust(self.rules, origin.as_ref())?;
+            self.trusted.push(origins::parse(origin.as_ref())?);
         }
         Ok(self)
     }
@@ -78,8 +78,9 @@ impl Middleware for Csrf {
         if !check::can_act(request) || self.skip.as_ref().is_some_and(|skip| skip(request)) {
             return Ok(Flow::Continue);
         }
-        let verdict = check::is_allowed(&self.rules, request);
-        if verdict.await {
+        let origin = request.headers().get(ORIGIN);
+        let is_trusted = origin.is_some_and(|origin| self.trusted.contains(origin));
+        if is_trusted || check::is_own(request).await {
             Ok(Flow::Continue)
         } else {
             Err(refusal(request))
@@ -103,7 +104,7 @@ impl<S: HttpService> tower::Layer<S> for Csrf {
 impl fmt::Debug for Csrf {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Csrf")
-            .field("rules", &self.rules)
+            .field("trusted", &self.trusted)
             .finish_non_exhaustive()
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde_json::Value;
 
 use crate::Algorithm;
 
@@ -11,4 +12,20 @@ pub(crate) struct Header {
     pub(crate) alg: Algorithm,
     pub(crate) kid: Option<String>,
     pub(crate) crit: Option<IgnoredAny>,
+    /// Of any shape, since it matters only to those who ask for one.
+    typ: Option<Value>,
+}
+
+impl Header {
+    /// `typ` is a media type, whose `application/` may be left out.
+    pub(crate) fn has_type(&self, wanted: &str) -> bool {
+        let short = |name: &str| {
+            let name = name.to_ascii_lowercase();
+            name.strip_prefix("application/")
+                .unwrap_or(&name)
+                .to_owned()
+        };
+        let own = self.typ.as_ref().and_then(Value::as_str);
+        own.is_some_and(|own| short(own) == short(wanted))
+    }
 }

@@ -16,10 +16,7 @@ pub(crate) enum Keys {
 
 impl Keys {
     /// The payload of `token`, if one of the keys signed it.
-    pub(crate) async fn verify(&self, token: &str) -> Result<Vec<u8>, Rejection> {
-        let token = Unverified::parse(token).ok_or(Rejection::Invalid(
-            "The token is malformed, or uses an algorithm that is not supported",
-        ))?;
+    pub(crate) async fn verify(&self, token: Unverified<'_>) -> Result<Vec<u8>, Rejection> {
         match self {
             Self::Fixed(keys) => token.verify(keys),
             #[cfg(feature = "jwks")]

@@ -10,6 +10,7 @@ use crate::claims::Admitted;
 use crate::options::Options;
 use crate::rejection::Rejection;
 use crate::source::{self, Source};
+use crate::token::Unverified;
 
 impl Options {
     fn sources(&self) -> &[Source] {
@@ -36,6 +37,10 @@ impl Options {
     async fn admit(&self, token: Option<&str>) -> Result<Option<Vec<u8>>, Rejection> {
         match token {
             Some(token) => {
+                let token = Unverified::parse(token).ok_or(Rejection::Invalid(
+                    "The token is malformed, or uses an algorithm that is not supported",
+                ))?;
+                self.rules.check_header(&token.header)?;
                 let payload = self.keys.verify(token).await?;
                 self.rules.check(&payload)?;
                 Ok(Some(payload))

@@ -98,6 +98,18 @@ impl JwtAuth {
         self.change(|options| options.rules.audiences.push(audience.into()))
     }
 
+    /// Beside [`audience`](Self::audience), also accepts a token that has no `aud`. Check such a
+    /// token some other way, as by its `client_id`.
+    pub fn allow_no_audience(self) -> Self {
+        self.change(|options| options.rules.needs_audience = false)
+    }
+
+    /// Requires the header's `typ` to be this, and [signs](Self::sign) with it. `at+jwt` marks an
+    /// access token under RFC 9068, so that an ID token cannot stand in for one.
+    pub fn token_type(self, name: impl Into<String>) -> Self {
+        self.change(|options| options.rules.token_type = Some(name.into()))
+    }
+
     /// Sets how far the issuer's clock may be off when `exp` and `nbf` are checked.
     pub fn leeway(self, leeway: Duration) -> Self {
         self.change(|options| options.rules.leeway = leeway)

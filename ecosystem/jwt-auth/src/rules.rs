@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::grants;
+use crate::header::Header;
 use crate::rejection::Rejection;
 
 pub(crate) type Check = dyn Fn(&[u8]) -> bool + Send + Sync;
@@ -24,6 +25,8 @@ pub(crate) fn typed_check<T: DeserializeOwned>(
 pub(crate) struct Rules {
     pub(crate) issuers: Vec<String>,
     pub(crate) audiences: Vec<String>,
+    pub(crate) needs_audience: bool,
+    pub(crate) token_type: Option<String>,
     pub(crate) leeway: Duration,
     pub(crate) needs_expiry: bool,
     pub(crate) scopes: Vec<String>,
@@ -66,6 +69,15 @@ pub(crate) fn since_epoch() -> Duration {
 }
 
 impl Rules {
+    pub(crate) fn check_header(&self, header: &Header) -> Result<(), Rejection> {
+        match &self.token_type {
+            Some(wanted) if !header.has_type(wanted) => {
+                Err(Rejection::Invalid("The token is not of the expected type"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn check(&self, payload: &[u8]) -> Result<(), Rejection> {
         let claims: Registered = serde_json::from_slice(payload).map_err(Rejection::Unfit)?;
         self.check_parties(&claims)?;
@@ -93,6 +105,7 @@ impl Rules {
         let mut named = claims.aud.iter().flat_map(Texts::iter);
         let is_for_us = match self.audiences.as_slice() {
             [] => named.next().is_none(),
+            _ if claims.aud.is_none() => !self.needs_audience,
             ours => named.any(|audience| is_in(ours, audience)),
         };
         if !is_for_us {
@@ -122,6 +135,8 @@ impl Default for Rules {
         Self {
             issuers: Vec::new(),
             audiences: Vec::new(),
+            needs_audience: true,
+            token_type: None,
             leeway: Duration::from_secs(30),
             needs_expiry: true,
             scopes: Vec::new(),

@@ -28,7 +28,8 @@ impl JwtAuth {
                     "no key can sign: give JwtAuth a Key::secret or a Key::private_pem".into(),
                 )
             })?;
-        let mut header = json!({ "alg": key.algorithm, "typ": "JWT" });
+        let token_type = self.0.rules.token_type.as_deref().unwrap_or("JWT");
+        let mut header = json!({ "alg": key.algorithm, "typ": token_type });
         if let Some(id) = &key.id {
             header["kid"] = id.as_str().into();
         }

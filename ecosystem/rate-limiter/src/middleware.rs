@@ -31,22 +31,19 @@ impl Middleware for RateLimiter {
         }
         let client = options.key_by.client(request, &options.proxies)?;
         let quota = options.quota;
-        match self.0.count(client).await? {
-            Some(Verdict::Admit { remaining }) if options.sends_headers => {
+        match (self.0.count(client).await?, options.headers.clone()) {
+            (Some(Verdict::Admit { remaining }), Some(style)) => {
                 Ok(Flow::after(move |mut response| {
-                    headers::report(quota, remaining, response.headers_mut());
+                    style.report(quota, remaining, response.headers_mut());
                     response
                 }))
             }
-            Some(Verdict::Admit { .. }) | None => Ok(Flow::Continue),
-            Some(verdict @ Verdict::Refuse { wait }) => {
-                let mut refusal = headers::too_many(wait);
-                if options.sends_headers {
-                    for (name, value) in headers::standing(quota, verdict) {
-                        refusal = refusal.with_header(name, value);
-                    }
-                }
-                Err(refusal)
+            (Some(Verdict::Admit { .. }) | None, _) => Ok(Flow::Continue),
+            (Some(verdict @ Verdict::Refuse { wait }), style) => {
+                let standing = style.iter().flat_map(|own| own.standing(quota, verdict));
+                let refusal = headers::too_many(wait);
+                Err((standing.flatten())
+                    .fold(refusal, |own, (name, value)| own.with_header(name, value)))
             }
         }
     }

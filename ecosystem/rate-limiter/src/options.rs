@@ -8,6 +8,7 @@ use onion::Request;
 
 use crate::ConfigError;
 use crate::client::KeyBy;
+use crate::headers::Style;
 use crate::memory::Memory;
 use crate::peer::{self, Proxies};
 use crate::quota::Quota;
@@ -34,7 +35,7 @@ pub(crate) struct Options {
     pub(crate) key_by: KeyBy,
     pub(crate) proxies: Proxies,
     pub(crate) skip: Option<Arc<Rule>>,
-    pub(crate) sends_headers: bool,
+    pub(crate) headers: Option<Style>,
     max_clients: usize,
     period: Duration,
     #[cfg(feature = "redis")]
@@ -77,7 +78,7 @@ impl RateLimiter {
             key_by: KeyBy::Peer,
             proxies: Proxies::default(),
             skip: None,
-            sends_headers: true,
+            headers: Some(Style::Separate),
             max_clients: 100_000,
             period,
             #[cfg(feature = "redis")]
@@ -187,7 +188,23 @@ impl RateLimiter {
 
     /// Sends no `RateLimit-` headers. A 429 keeps its `Retry-After`.
     pub fn without_headers(self) -> Self {
-        self.change(|options| options.sends_headers = false)
+        self.change(|options| options.headers = None)
+    }
+
+    /// Sends the IETF draft's `RateLimit` and `RateLimit-Policy` in place of the three `RateLimit-`
+    /// headers. They call this quota `name`, so give each limiter on a route its own.
+    ///
+    /// # Errors
+    ///
+    /// If `name` is empty, or holds more than letters, digits, `.`, `_` and `-`.
+    pub fn policy_headers(self, name: &str) -> Result<Self, ConfigError> {
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"._-".contains(&byte);
+        if name.is_empty() || !name.bytes().all(is_allowed) {
+            return Err(ConfigError(format!(
+                "{name:?} cannot name a policy: use letters, digits, '.', '_' and '-'"
+            )));
+        }
+        Ok(self.change(|options| options.headers = Some(Style::Policy(name.into()))))
     }
 
     /// Sets how many clients are remembered in memory, at up to 40 bytes each.

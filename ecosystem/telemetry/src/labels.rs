@@ -3,10 +3,10 @@
 use std::env;
 use std::sync::LazyLock;
 
-use axum::extract::MatchedPath;
+use axum::extract::{MatchedPath, NestedPath};
 use onion::http::uri::Scheme;
 use onion::http::{HeaderName, StatusCode, Version};
-use onion::{Request, RoutePattern};
+use onion::{Request, Response, RoutePattern};
 use opentelemetry::KeyValue;
 use opentelemetry_semantic_conventions::attribute::{
     ERROR_TYPE, HTTP_REQUEST_METHOD, HTTP_RESPONSE_STATUS_CODE, HTTP_ROUTE,
@@ -72,7 +72,10 @@ impl Labels {
         let method = known.iter().position(|known| known == name);
         let forwarded = || request.headers().get(&FORWARDED_PROTO);
         let extensions = request.extensions();
-        let pattern = extensions.get().cloned().map(Route::Onion);
+        let pattern = extensions.get().map(|own: &RoutePattern| {
+            let nest = extensions.get().map(NestedPath::as_str);
+            Route::Onion(nest.map_or_else(|| own.clone(), |nest| own.nested_in(nest)))
+        });
         Self {
             kind: Kind {
                 method: method.unwrap_or(known.len()),
@@ -83,6 +86,15 @@ impl Labels {
             },
             version: request.version(),
             route: pattern.or_else(|| extensions.get().cloned().map(Route::Axum)),
+        }
+    }
+
+    /// Around a router, the route is known only from the response.
+    pub(crate) fn learn_route(&mut self, response: &Response) {
+        if !matches!(self.route, Some(Route::Onion(_)))
+            && let Some(pattern) = response.extensions().get::<RoutePattern>()
+        {
+            self.route = Some(Route::Onion(pattern.clone()));
         }
     }
 

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-#[cfg(feature = "otlp")]
 mod error;
 mod instruments;
 mod labels;
@@ -11,10 +10,10 @@ mod pipeline;
 mod scrape;
 mod span;
 
-#[cfg(feature = "otlp")]
 pub use error::ConfigError;
 pub use middleware::Telemetry;
 #[cfg(feature = "otlp")]
 pub use otlp::{Export, export};
+pub use pipeline::use_providers;
 pub use scrape::metrics;
 pub use span::propagate;

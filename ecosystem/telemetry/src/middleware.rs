@@ -90,6 +90,7 @@ async fn observe(observation: Option<Observation>, request: Request, next: Next)
         false => response.await,
     };
     observation.status = Some(response.status());
+    observation.labels.learn_route(&response);
     response
 }
 

@@ -4,13 +4,36 @@ use std::sync::OnceLock;
 
 use opentelemetry::InstrumentationScope;
 use opentelemetry::metrics::MeterProvider;
+use opentelemetry::trace::TracerProvider;
 use opentelemetry_sdk::metrics::{MeterProviderBuilder, SdkMeterProvider};
-use opentelemetry_sdk::trace::SdkTracer;
+use opentelemetry_sdk::trace::{SdkTracer, SdkTracerProvider};
 use prometheus::Registry;
 
+use crate::ConfigError;
 use crate::instruments::Instruments;
 
-pub(crate) static PIPELINE: OnceLock<Pipeline> = OnceLock::new();
+static PIPELINE: OnceLock<Pipeline> = OnceLock::new();
+
+/// Reports to providers that the app has set up itself, in the place of `export`. Their samplers,
+/// exporters and shutdown are the app's.
+///
+/// With no `tracers` there are no spans. With no `meters`, the metrics stay at
+/// [`metrics`](crate::metrics); with them, that route is empty.
+///
+/// # Errors
+///
+/// If this or `export` has been called before, or a request has been measured already.
+pub fn use_providers(
+    tracers: Option<&SdkTracerProvider>,
+    meters: Option<&SdkMeterProvider>,
+) -> Result<(), ConfigError> {
+    let mut pipeline = match meters {
+        Some(meters) => Pipeline::reporting_to(meters.clone(), Registry::new()),
+        None => Pipeline::new(SdkMeterProvider::builder()),
+    };
+    pipeline.tracer = tracers.map(|own| own.tracer_with_scope(scope()));
+    pipeline.install()
+}
 
 pub(crate) struct Pipeline {
     pub(crate) instruments: Instruments,
@@ -32,14 +55,15 @@ impl Pipeline {
 
     pub(crate) fn new(mut meters: MeterProviderBuilder) -> Self {
         let registry = Registry::new();
-        let reader = opentelemetry_prometheus::exporter()
-            .with_registry(registry.clone())
-            .scope_info_enabled(false);
+        let reader = opentelemetry_prometheus::exporter().with_registry(registry.clone());
         // Only a clash within the registry is an error, and this one is empty.
         if let Ok(reader) = reader.build() {
             meters = meters.with_reader(reader);
         }
-        let meters = meters.with_view(Instruments::view).build();
+        Self::reporting_to(meters.with_view(Instruments::view).build(), registry)
+    }
+
+    fn reporting_to(meters: SdkMeterProvider, registry: Registry) -> Self {
         Self {
             instruments: Instruments::new(&meters.meter_with_scope(scope())),
             registry,
@@ -47,10 +71,24 @@ impl Pipeline {
             tracer: None,
         }
     }
+
+    #[cfg(feature = "otlp")]
+    pub(crate) fn check_vacant() -> Result<(), ConfigError> {
+        PIPELINE.get().map_or(Ok(()), |_| Err(too_late()))
+    }
+
+    pub(crate) fn install(self) -> Result<(), ConfigError> {
+        PIPELINE.set(self).map_err(|_| too_late())
+    }
 }
 
 pub(crate) fn scope() -> InstrumentationScope {
     InstrumentationScope::builder(env!("CARGO_PKG_NAME"))
         .with_version(env!("CARGO_PKG_VERSION"))
         .build()
+}
+
+fn too_late() -> ConfigError {
+    let fix = "call export() or use_providers() once, before the first request";
+    ConfigError(format!("telemetry is already running: {fix}"))
 }

@@ -53,9 +53,6 @@ pub(crate) fn open(request: &Request, labels: &Labels, tracer: Option<&SdkTracer
     if !span.is_recording() {
         return parent.with_remote_span_context(span.span_context().clone());
     }
-    if let Some(route) = labels.route() {
-        span.update_name(format!("{method} {route}"));
-    }
     span.set_attributes(attributes(request, labels));
     parent.with_span(span)
 }
@@ -63,6 +60,10 @@ pub(crate) fn open(request: &Request, labels: &Labels, tracer: Option<&SdkTracer
 pub(crate) fn close(context: &Context, labels: &Labels, status: Option<StatusCode>) {
     let span = context.span();
     if span.is_recording() {
+        if let Some(route) = labels.route() {
+            let method = labels.kind.known_method().unwrap_or("HTTP");
+            span.update_name(format!("{method} {route}"));
+        }
         span.set_attributes(labels.attributes(status));
         if status.is_some_and(|status| status.is_server_error()) {
             span.set_status(Status::error(""));

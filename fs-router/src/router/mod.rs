@@ -25,7 +25,7 @@ use axum_core::BoxError;
 use bytes::Bytes;
 use http::Method;
 use http::header::RANGE;
-use onion::{Body, Renderer, Request, Response, RoutePattern};
+use onion::{Body, Renderer, Request, Response};
 
 pub use self::builder::Builder;
 pub use self::check::BuildError;
@@ -119,7 +119,10 @@ impl Shared {
         }
         // Our own server has no layer around the router that could read it.
         let pattern = endpoint.pattern.as_ref().filter(|_| arrival.is_none());
-        let pattern = pattern.map(|own| whole_pattern(own, &request));
+        let pattern = pattern.map(|own| match request.extensions().get::<NestedPath>() {
+            Some(nest) => own.nested_in(nest.as_str()),
+            None => own.clone(),
+        });
         let way = if endpoint.is_direct {
             Way::Direct(Direct::new(endpoint, &request))
         } else {
@@ -133,18 +136,6 @@ impl Shared {
             pattern,
             is_head,
             resumes_panic: !self.catches_panics,
-        }
-    }
-}
-
-/// With the path under which axum has nested the router.
-#[inline]
-fn whole_pattern(own: &RoutePattern, request: &Request) -> RoutePattern {
-    match (request.extensions().get::<NestedPath>(), own.as_str()) {
-        (None, _) => own.clone(),
-        (Some(nest), "/") => RoutePattern::new(nest.as_str()),
-        (Some(nest), own) => {
-            RoutePattern::new(&[nest.as_str().trim_end_matches('/'), own].concat())
         }
     }
 }

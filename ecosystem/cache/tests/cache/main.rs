@@ -120,3 +120,40 @@ fn options_that_cannot_work_are_refused() {
     assert!(Cache::no_store().stale_while_revalidate(MINUTE).is_err());
     assert!(Cache::new().vary(["accept, origin"]).is_err());
 }
+
+#[tokio::test]
+async fn a_cdn_is_not_forbidden_the_stale_copy_that_it_is_offered() -> Result<(), ConfigError> {
+    let app = behind(
+        Cache::cdn(MINUTE, 5 * MINUTE).stale_while_revalidate(MINUTE)?,
+        "tea",
+    );
+    let reply = get("/").send(&app).await;
+    assert_eq!(
+        [CONTROL, "cdn-cache-control"].map(|name| reply.header(name).unwrap()),
+        [
+            "public, max-age=60, stale-while-revalidate=60",
+            "max-age=300, stale-while-revalidate=60"
+        ]
+    );
+    let personal = get("/")
+        .header("authorization", "Bearer ann")
+        .send(&app)
+        .await;
+    assert_eq!(personal.header("cdn-cache-control"), None);
+
+    let brief = Cache::cdn(5 * MINUTE, MINUTE).stale_while_revalidate(MINUTE)?;
+    let reply = get("/").send(&behind(brief, "tea")).await;
+    assert!(reply.header(CONTROL).unwrap().contains("s-maxage=60"));
+    Ok(())
+}
+
+#[tokio::test]
+async fn vary_can_do_without_authorization() {
+    let app = behind(Cache::public(MINUTE).without_vary_authorization(), "tea");
+    assert_eq!(get("/").send(&app).await.header("vary"), None);
+    let personal = get("/")
+        .header("authorization", "Bearer ann")
+        .send(&app)
+        .await;
+    assert_eq!(personal.header(CONTROL), Some("private, max-age=60"));
+}

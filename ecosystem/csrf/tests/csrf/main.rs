@@ -112,11 +112,18 @@ async fn an_http2_handshake_is_checked_against_its_authority() {
 async fn a_trusted_origin_passes_however_the_app_spelt_it() -> Result<(), ConfigError> {
     let csrf = Csrf::new()
         .trusted_origins(["HTTPS://App.example:443/"])?
-        .trusted_origins(["http://[::1]:5173"])?;
+        .trusted_origins([
+            "http://[::1]:5173",
+            "capacitor://localhost",
+            "tauri://localhost",
+        ])?;
     let app = behind(csrf, ());
     for (origin, outcome) in [
         ("https://app.example", PASSED),
         ("http://[::1]:5173", PASSED),
+        ("capacitor://localhost", PASSED),
+        ("tauri://localhost", PASSED),
+        ("http://localhost", REFUSED),
         ("http://app.example", REFUSED),
         (OTHER, REFUSED),
     ] {

@@ -1,5 +1,7 @@
 //! The README's recipes, against tokens with each provider's claims.
 
+use std::time::Duration;
+
 use onion::Onion;
 use onion_jwt_auth::{Jwks, JwtAuth, Require};
 use serde_json::{Value, json};
@@ -83,6 +85,10 @@ async fn entra() {
     let api_client_id = "22222222-2222-2222-2222-222222222222";
     let issuer = issuer_at("/11111111-1111-1111-1111-111111111111/v2.0").await;
     let auth = JwtAuth::jwks(Jwks::discover(&issuer).unwrap()).audience(api_client_id);
+    let auth = auth.require_scopes(["Orders.Read"]).unwrap();
+    let of_another_app = issued(&issuer, &json!({ "aud": api_client_id, "ver": "2.0" }));
+    let call = get("/").header("authorization", format!("Bearer {of_another_app}"));
+    assert_eq!(call.send(&behind(auth.clone(), ())).await.status, 403);
     let access = json!({
         "aud": api_client_id,
         "azp": "33333333-3333-3333-3333-333333333333",
@@ -112,6 +118,8 @@ async fn cognito() {
 
     let issuer = issuer_at("/eu-west-1_Shop").await;
     let auth = JwtAuth::jwks(Jwks::discover(&issuer).unwrap())
+        .audience("https://api.shop.example")
+        .allow_no_audience()
         .require(|token: &Access| token.token_use == "access" && token.client_id == "shop-web")
         .roles_claim(["cognito:groups"]);
     let access = json!({
@@ -122,13 +130,29 @@ async fn cognito() {
         "cognito:groups": ["staff"],
     });
     let other_client = with(&access, "client_id", "another-app");
+    let bound = with(&access, "aud", "https://api.shop.example");
+    let bound_elsewhere = with(&access, "aud", "https://api.bank.example");
     let id = json!({ "token_use": "id", "aud": "shop-web", "cognito:groups": ["staff"] });
     for (claims, needs, expected) in [
         (&access, ["shop/orders.read", "staff"], 200),
         (&access, ["shop/orders.read", "admin"], 403),
+        (&bound, ["shop/orders.read", "staff"], 200),
+        (&bound_elsewhere, ["shop/orders.read", "staff"], 401),
         (&other_client, ["shop/orders.read", "staff"], 403),
         (&id, ["shop/orders.read", "staff"], 401),
     ] {
         assert_eq!(status(&auth, &issuer, claims, needs).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn a_token_of_another_type_is_refused() {
+    let plain = JwtAuth::hs256([7; 32]).unwrap();
+    let app = behind(plain.clone().token_type("at+jwt"), ());
+    for (name, expected) in [("at+jwt", 200), ("Application/AT+JWT", 200), ("JWT", 401)] {
+        let signer = plain.clone().token_type(name);
+        let token = signer.sign(&json!({}), Duration::from_secs(60)).unwrap();
+        let call = get("/").header("authorization", format!("Bearer {token}"));
+        assert_eq!(call.send(&app).await.status, expected, "{name}");
     }
 }

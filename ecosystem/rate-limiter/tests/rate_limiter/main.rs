@@ -197,3 +197,29 @@ fn an_option_that_defeats_the_limiter_is_a_warning() -> Result<(), ConfigError> 
     assert!(RateLimiter::new(5, SECOND).describe().warnings().is_empty());
     Ok(())
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_drafts_headers_agree_with_retry_after() -> Result<(), ConfigError> {
+    let app = behind(
+        RateLimiter::new(100, 60 * SECOND).policy_headers("api")?,
+        (),
+    );
+    let first = ann().send(&app).await;
+    assert_eq!(
+        first.header("ratelimit-policy"),
+        Some(r#""api";q=100;w=60"#)
+    );
+    assert_eq!(
+        first.header("ratelimit"),
+        Some(r#""api";a=99;w=60;r=99;t=60"#)
+    );
+    assert_eq!(standing(&first), [""; 3]);
+    for _ in 0..99 {
+        ann().send(&app).await;
+    }
+    let spent = ann().send(&app).await;
+    assert_eq!(spent.header("retry-after"), Some("1"));
+    assert_eq!(spent.header("ratelimit"), Some(r#""api";a=0;w=1;r=0;t=1"#));
+    assert!(RateLimiter::new(1, DAY).policy_headers("a\"b").is_err());
+    Ok(())
+}

@@ -13,6 +13,7 @@ use hyper_rustls::{ConfigBuilderExt, HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::connect::HttpConnector;
 use opentelemetry_http::hyper::HyperClient;
 use opentelemetry_http::{Bytes, HttpClient, HttpError, Request, Response};
+use opentelemetry_otlp::{WithExportConfig, WithHttpConfig};
 use rustls::{ClientConfig, RootCertStore};
 use tokio::runtime::{Builder, Handle};
 
@@ -20,14 +21,26 @@ use super::environment::Destination;
 use crate::ConfigError;
 
 #[derive(Debug)]
-pub(super) struct Client {
+struct Client {
     http: HyperClient<HttpsConnector<HttpConnector>>,
     runtime: Handle,
     is_failing: AtomicBool,
 }
 
+impl Destination {
+    pub(super) fn configure<B>(self, exporter: B) -> Result<B, ConfigError>
+    where
+        B: WithExportConfig + WithHttpConfig,
+    {
+        let exporter = exporter.with_http_client(Client::new(&self)?);
+        Ok(exporter
+            .with_timeout(self.timeout)
+            .with_headers(self.headers))
+    }
+}
+
 impl Client {
-    pub(super) fn new(destination: &Destination) -> Result<Self, ConfigError> {
+    fn new(destination: &Destination) -> Result<Self, ConfigError> {
         let tls = trust(destination.is_https).map_err(|error| {
             ConfigError(format!(
                 "the collector cannot be verified ({error}): \

@@ -1,5 +1,6 @@
 //! The `OTEL_` variables whose mistakes the SDK would pass over in silence.
 
+use std::collections::HashMap;
 use std::env;
 use std::time::Duration;
 
@@ -12,7 +13,12 @@ use crate::ConfigError;
 pub(super) struct Destination {
     pub(super) is_https: bool,
     pub(super) timeout: Duration,
+    /// Still percent-encoded. The SDK would let an empty variable hide the general one.
+    pub(super) headers: HashMap<String, String>,
 }
+
+/// Stands for no limit, and can still be added to a time.
+const YEAR: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 
 impl Destination {
     /// `signal` is `TRACES` or `METRICS`. `None` if it is not exported.
@@ -42,12 +48,22 @@ impl Destination {
         let timeout = match option("TIMEOUT") {
             None => OTEL_EXPORTER_OTLP_TIMEOUT_DEFAULT,
             Some(timeout) => match timeout.value.parse() {
-                Ok(milliseconds @ 1..) => Duration::from_millis(milliseconds),
-                _ => return Err(timeout.refuse("write a number of milliseconds above zero")),
+                Ok(0) => YEAR,
+                Ok(milliseconds) => Duration::from_millis(milliseconds),
+                _ => {
+                    return Err(timeout.refuse("write a number of milliseconds, or 0 for no limit"));
+                }
             },
         };
         let is_https = endpoint.map_or(Ok(false), |endpoint| is_https(&endpoint))?;
-        Ok(Some(Self { is_https, timeout }))
+        let headers = option("HEADERS").map(|own| own.value).unwrap_or_default();
+        let pairs = headers.split(',').filter_map(|pair| pair.split_once('='));
+        let headers = pairs.map(|(name, value)| (name.trim().into(), value.trim().into()));
+        Ok(Some(Self {
+            is_https,
+            timeout,
+            headers: headers.collect(),
+        }))
     }
 }
 

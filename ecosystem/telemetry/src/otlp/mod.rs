@@ -7,7 +7,7 @@ use std::thread;
 
 use opentelemetry::global;
 use opentelemetry::trace::TracerProvider;
-use opentelemetry_otlp::{ExporterBuildError, MetricExporter, SpanExporter, WithHttpConfig};
+use opentelemetry_otlp::{ExporterBuildError, MetricExporter, SpanExporter};
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::SdkTracerProvider;
@@ -17,10 +17,9 @@ use tracing_subscriber::Layer;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::registry::LookupSpan;
 
-use self::client::Client;
 use self::environment::Destination;
 use crate::ConfigError;
-use crate::pipeline::{PIPELINE, Pipeline, scope};
+use crate::pipeline::{Pipeline, scope};
 
 /// Starts sending spans and metrics where the `OTEL_` variables say. If they name no collector,
 /// nothing is sent. Needs the feature `otlp`.
@@ -31,13 +30,7 @@ use crate::pipeline::{PIPELINE, Pipeline, scope};
 ///
 /// If a variable cannot work, or this is the second call, or a request has been measured already.
 pub fn export() -> Result<Export, ConfigError> {
-    let too_late = || {
-        let problem = "telemetry is already running: call export() once, before the first request";
-        ConfigError(problem.into())
-    };
-    if PIPELINE.get().is_some() {
-        return Err(too_late());
-    }
+    Pipeline::check_vacant()?;
     let (for_spans, for_metrics) = (Destination::of("TRACES")?, Destination::of("METRICS")?);
     let unusable = |error: ExporterBuildError| ConfigError(error.to_string());
 
@@ -45,13 +38,13 @@ pub fn export() -> Result<Export, ConfigError> {
     if let Some(destination) = for_spans {
         environment::check_sampler()?;
         let exporter = SpanExporter::builder().with_http();
-        let exporter = exporter.with_http_client(Client::new(&destination)?);
+        let exporter = destination.configure(exporter)?;
         spans = Some(exporter.build().map_err(unusable)?);
     }
     let mut meters = SdkMeterProvider::builder();
     if let Some(destination) = for_metrics {
         let exporter = MetricExporter::builder().with_http();
-        let exporter = exporter.with_http_client(Client::new(&destination)?);
+        let exporter = destination.configure(exporter)?;
         meters = meters.with_periodic_exporter(exporter.build().map_err(unusable)?);
     }
 
@@ -67,7 +60,7 @@ pub fn export() -> Result<Export, ConfigError> {
         pipeline.tracer = Some(tracers.tracer_with_scope(scope()));
         tracers
     });
-    PIPELINE.set(pipeline).map_err(|_| too_late())?;
+    pipeline.install()?;
 
     let export = Export { tracers, meters };
     if export.tracers.is_some() {

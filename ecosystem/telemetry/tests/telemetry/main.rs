@@ -2,6 +2,7 @@
 
 mod collector;
 mod metrics;
+mod setup;
 mod spans;
 
 use axum::Router;

@@ -1,6 +1,7 @@
 use std::future::pending;
 use std::time::Duration;
 
+use axum::{Extension, Router};
 use onion::RoutePattern;
 use onion_telemetry::Telemetry;
 use testkit::{behind, get, request};
@@ -111,6 +112,42 @@ async fn a_skipped_request_is_answered_and_not_counted() {
     let lines = scraped(COUNT).await;
     assert!(
         matches!(&lines[..], [line] if line.contains("\"200\"")),
+        "{lines:?}"
+    );
+}
+
+#[tokio::test]
+async fn two_meters_can_each_have_a_counter_of_one_name() {
+    if !alone(&[]).await {
+        return;
+    }
+    let _export = onion_telemetry::export().unwrap();
+    for (meter, name) in [("mail", "jobs"), ("billing", "jobs"), ("mail", "bounces")] {
+        let meter = opentelemetry::global::meter(meter);
+        meter.u64_counter(name).build().add(1, &[]);
+    }
+    assert_eq!(
+        scraped("jobs_total").await,
+        ["billing", "mail"].map(|meter| format!(r#"{{otel_scope_name="{meter}"}} 1"#))
+    );
+    assert_eq!(scraped("bounces_total").await, [" 1"]);
+}
+
+#[tokio::test]
+async fn the_route_is_whole_inside_a_nested_router_and_around_one() {
+    if !alone(&[]).await {
+        return;
+    }
+    let pattern = || Extension(RoutePattern::new("/teas/{id}"));
+    let inside = behind(Telemetry::new(), ()).layer(pattern());
+    let nested = Router::new().nest_service("/v2", inside);
+    get("/v2/teas/7").send(&nested).await;
+    let around = Router::new().fallback(async move || pattern());
+    get("/teas/7").send(&around.layer(Telemetry::new())).await;
+    let lines = scraped(COUNT).await;
+    assert!(lines[0].contains(r#"http_route="/teas/{id}""#), "{lines:?}");
+    assert!(
+        lines[1].contains(r#"http_route="/v2/teas/{id}""#),
         "{lines:?}"
     );
 }
