@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use benches::cases::{self, Probe, Router, send};
+use benches::cases::{self, Case, Probe, Router, send};
 use benches::matching::Matching;
 use benches::near_misses::NearMiss;
 use criterion::{BatchSize, Bencher, Criterion};
@@ -14,18 +14,25 @@ fn requests(criterion: &mut Criterion) {
         .build()
         .unwrap();
     let _context = runtime.enter();
-    for mut case in cases::all() {
-        let mut group = criterion.benchmark_group(&case.name);
-        group.bench_function("fs-router", |bencher| {
-            time(bencher, &mut case.ours, &case.probes)
-        });
-        group.bench_function("axum", |bencher| {
-            time(bencher, &mut case.axum, &case.probes)
-        });
-        group.bench_function("axum-layers", |bencher| {
-            time(bencher, &mut case.axum_layers, &case.probes)
-        });
-    }
+    cases::all()
+        .into_iter()
+        .for_each(|case| compare(criterion, case));
+    cases::hosted()
+        .into_iter()
+        .for_each(|case| compare(criterion, case));
+}
+
+fn compare(criterion: &mut Criterion, mut case: Case<impl Router>) {
+    let mut group = criterion.benchmark_group(&case.name);
+    group.bench_function("fs-router", |bencher| {
+        time(bencher, &mut case.ours, &case.probes)
+    });
+    group.bench_function("axum", |bencher| {
+        time(bencher, &mut case.axum, &case.probes)
+    });
+    group.bench_function("axum-layers", |bencher| {
+        time(bencher, &mut case.axum_layers, &case.probes)
+    });
 }
 
 /// Making the requests is not timed. Batches are small, so that they stay in the cache.

@@ -14,7 +14,7 @@ use tower::Service;
 
 use crate::peer::Style;
 use crate::table::Table;
-use crate::work::{Behaviour, COUNTS, ORDER, SECRET, User, list};
+use crate::work::{ADDRESS, Behaviour, COUNTS, ORDER, SEARCH, SECRET, User, list};
 use crate::{ours, peer};
 
 /// A request that can be sent again and again.
@@ -93,11 +93,11 @@ pub fn send(router: &mut impl Router, request: Request) -> (StatusCode, usize) {
 
 /// One piece of work.
 #[derive(Debug)]
-pub struct Case {
+pub struct Case<Ours = FsRouter> {
     /// Such as `continue-3`.
     pub name: String,
     /// Our router.
-    pub ours: FsRouter,
+    pub ours: Ours,
     /// axum's, in [`Style::FromFn`].
     pub axum: axum::Router,
     /// axum's, in [`Style::Layers`].
@@ -106,11 +106,11 @@ pub struct Case {
     pub probes: Vec<Probe>,
 }
 
-impl Case {
+impl<Ours: Router> Case<Ours> {
     /// Panics unless every router gives every request the `expected` status.
     fn new(
         name: impl Into<String>,
-        ours: FsRouter,
+        ours: Ours,
         axum: impl Fn(Style) -> axum::Router,
         probes: Vec<Probe>,
         expected: u16,
@@ -132,7 +132,9 @@ impl Case {
         }
         case
     }
+}
 
+impl Case {
     fn of_tree(name: impl Into<String>, probe: Probe, expected: u16) -> Self {
         Self::new(name, ours::router(), peer::router, vec![probe], expected)
     }
@@ -143,7 +145,7 @@ pub const LIST_SIZES: [(&str, usize); 3] = [("10k", 10_000), ("100k", 100_000), 
 
 /// Every case. The timeouts need a tokio runtime to have been entered.
 pub fn all() -> Vec<Case> {
-    [ordinary(), routing(), bodies(), tables()]
+    [ordinary(), routing(), inputs(), bodies(), tables()]
         .into_iter()
         .flatten()
         .collect()
@@ -162,7 +164,50 @@ pub fn ordinary() -> Vec<Case> {
         ("next", "/api/wrapped"),
         ("route", "/api/guarded/shops/4821"),
     ];
-    all.map(case).into()
+    let whole = Probe::json(&format!("/api/guarded/shops/4821/orders?{SEARCH}"), ORDER);
+    let whole = vec![whole.header("x-tenant", "acme")];
+    let whole = Case::new("ordinary-whole", ours::limited(), peer::limited, whole, 200);
+    [whole].into_iter().chain(all.map(case)).collect()
+}
+
+/// The tree as routes of an axum app, with three middleware.
+pub fn hosted() -> Vec<Case<axum::Router>> {
+    let get = |path| vec![Probe::new(Method::GET, path)];
+    let (folders, params) = (get("/api/one/two/three"), get("/api/users/48/posts/17"));
+    let onion = Onion::new()
+        .with(ours::proceed)
+        .with(ours::proceed)
+        .with(ours::proceed);
+    let behind_three = ours::hosted(ours::builder().middleware(onion));
+    let axum = |style| peer::layered(style, Behaviour::Continue, 3);
+    vec![
+        Case::new(
+            "hosted-folders",
+            ours::hosted(ours::builder()),
+            peer::router,
+            folders,
+            200,
+        ),
+        Case::new("hosted-params", behind_three, axum, params, 200),
+    ]
+}
+
+fn inputs() -> Vec<Case> {
+    let form = Probe::json("/api/addresses", ADDRESS);
+    let form = form.header("content-type", "application/x-www-form-urlencoded");
+    let headers = Probe::new(Method::GET, "/api/traced")
+        .header("x-request-id", "4f1c2a9be07d4c55")
+        .header("x-attempt", "2")
+        .header("x-dry-run", "true");
+    vec![
+        Case::of_tree(
+            "input-query",
+            Probe::new(Method::GET, &format!("/api/search?{SEARCH}")),
+            200,
+        ),
+        Case::of_tree("input-form", form, 200),
+        Case::of_tree("input-headers", headers, 200),
+    ]
 }
 
 /// The cases of routing and middleware.

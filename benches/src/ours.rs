@@ -94,6 +94,14 @@ pub fn router() -> FsRouter {
     built(builder())
 }
 
+/// The routes of `builder` in an axum app, prepared as `axum::serve` does.
+pub fn hosted(builder: Builder) -> axum::Router {
+    let routes = builder
+        .build_axum()
+        .expect("the benchmark's routes should build");
+    axum::Router::new().merge(routes).with_state(())
+}
+
 /// The tree with a body limit of its own.
 pub fn limited() -> FsRouter {
     built(builder().limits(Limits::new().body(BODY_LIMIT)))

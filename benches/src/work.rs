@@ -61,6 +61,60 @@ pub struct Order {
     note: Option<String>,
 }
 
+/// A query with two fields.
+#[derive(Debug, Deserialize, JsonSchema, garde::Validate)]
+pub struct Search {
+    #[garde(length(min = 1, max = 80))]
+    text: String,
+    #[garde(range(min = 1, max = 100))]
+    limit: Option<u32>,
+}
+
+/// A [`Search`] that passes its rules.
+pub const SEARCH: &str = "text=green+tea&limit=20";
+
+/// A form with ten fields.
+#[derive(Debug, Deserialize, JsonSchema, garde::Validate)]
+pub struct Address {
+    #[garde(length(min = 1, max = 80))]
+    first_name: String,
+    #[garde(length(min = 1, max = 80))]
+    last_name: String,
+    #[garde(length(max = 80))]
+    company: Option<String>,
+    #[garde(length(min = 1, max = 120))]
+    street: String,
+    #[garde(range(min = 1))]
+    number: u32,
+    #[garde(length(min = 3, max = 10))]
+    postcode: String,
+    #[garde(length(min = 1, max = 80))]
+    city: String,
+    #[garde(length(equal = 2))]
+    country: String,
+    #[garde(range(min = -5, max = 200))]
+    floor: Option<i16>,
+    #[garde(skip)]
+    #[expect(dead_code, reason = "it is there to be read from the form")]
+    is_default: bool,
+}
+
+/// An [`Address`] that passes its rules.
+pub const ADDRESS: &str = "first_name=Zo%C3%AB&last_name=Lindqvist&company=Tea+%26+Co&street=Harbour+Road\
+    &number=17&postcode=11455&city=Stockholm&country=SE&floor=3&is_default=true";
+
+/// Three headers.
+#[derive(Debug, Deserialize, JsonSchema, garde::Validate)]
+pub struct Trace {
+    #[garde(length(min = 8, max = 64))]
+    pub(crate) x_request_id: String,
+    #[garde(range(min = 1, max = 10))]
+    pub(crate) x_attempt: u32,
+    #[garde(skip)]
+    #[expect(dead_code, reason = "it is there to be read from its header")]
+    pub(crate) x_dry_run: bool,
+}
+
 /// A tiny object, of which a list costs the most for its size.
 #[derive(Debug, Deserialize, JsonSchema, garde::Validate)]
 pub struct Point {
@@ -95,7 +149,8 @@ impl Member {
     /// Stands for a guard's look-up.
     #[inline]
     pub fn find(method: &Method) -> Result<Self, StatusCode> {
-        let member = Some(Self(method.as_str().len())).filter(|_| black_box(method).is_safe());
+        let member =
+            Some(Self(method.as_str().len())).filter(|_| black_box(method) != Method::TRACE);
         member.ok_or(StatusCode::FORBIDDEN)
     }
 }

@@ -1,25 +1,30 @@
-//! A folder tree inside an existing axum app: nested under `/v2`, and as the app's fallback.
+//! An axum app halfway through its move: `old.rs` has the routes that are left, and `api/` those
+//! that have moved. They share one state, one guard and one OpenAPI document.
 
 mod api {
-    fs_router::include_routes!("src/api");
+    fs_router::include_routes!("src/api", state = crate::users::Users);
 }
+mod guard;
+mod old;
+mod users;
 
 use std::net::SocketAddr;
 
-use axum::Router;
-use axum::routing::get;
+use axum::middleware::from_fn;
 use fs_router::{BoxError, FsRouter};
 use tokio::net::TcpListener;
+use utoipa::OpenApi;
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
-    let router = FsRouter::builder(api::manifest())
-        .title("Mounted")
-        .build()?;
-    let app = Router::new()
-        .route("/health", get(async || "axum is well"))
-        .nest_service("/v2", router.clone())
-        .fallback_service(router);
+    let users = users::Users::default();
+    let moved = FsRouter::builder(api::manifest(users.clone()))
+        .merge_openapi(old::Document::openapi())
+        .build_axum()?;
+    let app = old::routes()
+        .merge(moved)
+        .route_layer(from_fn(guard::require_key))
+        .with_state(users);
 
     let port = std::env::var("PORT").unwrap_or_else(|_| "4000".into());
     let listener = TcpListener::bind(format!("127.0.0.1:{port}")).await?;

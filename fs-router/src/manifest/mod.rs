@@ -18,6 +18,7 @@ pub(crate) use self::level::level;
 pub use self::middleware::{FolderMiddleware, demand_send};
 pub use self::route::Route;
 pub use self::service::FolderService;
+pub(crate) use self::service::refuse_grpc_without_body;
 use crate::Operation;
 use crate::endpoint::{Level, Responder, Url};
 use crate::matcher::Segment;

@@ -3,7 +3,8 @@
 use axum::extract::{MatchedPath, OriginalUri};
 use axum_core::BoxError;
 use http::Uri;
-use onion::{IntoResponse, OnionService, Refusal, Request};
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use onion::{Body, Flow, IntoResponse, OnionService, Refusal, Request};
 
 use super::factory::Factory;
 use crate::endpoint::{Matched, Responder};
@@ -42,6 +43,21 @@ pub(super) fn responder(service: OnionService) -> Responder {
                 Err(refusal) => refusal.into_response(),
             }
         }
+    })
+}
+
+/// A gRPC client tells a 401 from a 403 by itself, unless it trips over a body that is not gRPC's.
+pub(crate) fn refuse_grpc_without_body(request: &mut Request) -> Flow {
+    let media_type = request.headers().get(CONTENT_TYPE);
+    if !media_type.is_some_and(|own| own.as_bytes().starts_with(b"application/grpc")) {
+        return Flow::Continue;
+    }
+    Flow::after(|mut response| {
+        if response.status().as_u16() >= 400 {
+            *response.body_mut() = Body::empty();
+            response.headers_mut().remove(CONTENT_LENGTH);
+        }
+        response
     })
 }
 

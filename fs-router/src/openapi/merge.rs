@@ -71,7 +71,10 @@ impl Merger {
                 "paths" => self.paths(&mut ours["paths"], &theirs, &owner),
                 "components" => {
                     for (kind, named) in members(value) {
-                        self.named(&mut ours[key][kind], named, kind, &owner);
+                        match kind.starts_with("x-") {
+                            true => fill(&mut ours[key], kind, named),
+                            false => self.named(&mut ours[key][kind], named, kind, &owner),
+                        }
                     }
                 }
                 "webhooks" | "x-webhooks" => self.named(&mut ours[key], value, key, &owner),
@@ -108,9 +111,10 @@ impl Merger {
     }
 
     fn named(&mut self, ours: &mut Value, theirs: &Value, kind: &str, owner: &str) {
-        if !theirs.is_object() || !(ours.is_object() || ours.is_null()) {
-            *ours = theirs.clone();
-            return;
+        if !theirs.is_object() {
+            return self
+                .mistakes
+                .push(format!("{owner} has {kind} that are no object"));
         }
         if ours.is_null() {
             *ours = json!({});

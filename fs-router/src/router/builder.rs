@@ -13,7 +13,7 @@ use super::table::{Plan, Table};
 use super::{BuildError, FsRouter, RouteInfo, Shared, check, debug, in_axum};
 use crate::endpoint::{Level, Matched, Responder, Settings, Site};
 use crate::extract::public_prefix_mistake;
-use crate::manifest::{Entry, level};
+use crate::manifest::{Entry, Role, level, refuse_grpc_without_body};
 use crate::matcher::{Segment, fences, parse_path};
 use crate::{Arguments, Handler, Limits, Manifest, Reply, handler};
 
@@ -336,6 +336,10 @@ impl Plan {
             entry.scope.segments.splice(..0, prefix.iter().cloned());
             entry.scope.prefix = prefix.len();
             entry.scope.levels.splice(..0, self.global.iter().cloned());
+            if entry.role == Role::Service {
+                let outermost = outside_trees("the router", refuse_grpc_without_body);
+                entry.scope.levels.insert(0, outermost);
+            }
             entry
         });
         self.entries.extend(placed);

@@ -10,6 +10,7 @@ mod mistakes;
 mod namesakes;
 mod package;
 mod reexports;
+mod services;
 mod signatures;
 
 /// A route file whose GET answers with `text`.

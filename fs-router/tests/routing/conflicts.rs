@@ -170,7 +170,9 @@ fn an_extractor_that_needs_axums_router_names_its_file_and_ours() {
     ] {
         assert_eq!(
             mistakes(builder(only(route.source("one.rs")))),
-            format!("one.rs: axum::extract::{theirs} works only in axum's own router: use {ours}")
+            format!(
+                "one.rs: axum::extract::{theirs} works only in axum's own router: use {ours}, or build with build_axum()"
+            )
         );
     }
 }

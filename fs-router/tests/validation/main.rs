@@ -15,6 +15,7 @@ mod echo;
 mod head;
 mod limits;
 mod openapi;
+mod other_crates;
 mod query;
 mod rules;
 mod serde_attributes;

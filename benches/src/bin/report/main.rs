@@ -9,7 +9,7 @@ mod turns;
 
 use std::path::Path;
 
-use benches::cases::{self, LIST_SIZES};
+use benches::cases::{self, Case, LIST_SIZES, Router};
 use benches::matching::Matching;
 use benches::near_misses::NearMiss;
 use benches::print_table;
@@ -24,16 +24,10 @@ async fn main() -> Result<(), BoxError> {
     let is_wanted =
         |name: &str| prefixes.is_empty() || prefixes.iter().any(|own| name.starts_with(own));
 
-    let mut cases = cases::all();
-    let mut contests = Vec::new();
-    for case in cases.iter_mut().filter(|case| is_wanted(&case.name)) {
-        let sides = [
-            requests(&mut case.ours, &case.probes),
-            requests(&mut case.axum, &case.probes),
-            requests(&mut case.axum_layers, &case.probes),
-        ];
-        contests.push(Contest::new(&case.name, sides));
-    }
+    let (mut cases, mut hosted) = (cases::all(), cases::hosted());
+    let mut contests = Vec::from_iter(cases.iter_mut().map(contest));
+    contests.extend(hosted.iter_mut().map(contest));
+    contests.retain(|contest| is_wanted(&contest.name));
     turns::run(&mut contests);
     print_table(
         "Case | fs-router, ns | axum, ns | ÷ fs-router | axum with plain layers, ns | ÷ fs-router",
@@ -59,6 +53,15 @@ async fn main() -> Result<(), BoxError> {
     }
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/middleware.svg");
     chart::draw(&path, &points)
+}
+
+fn contest(case: &mut Case<impl Router>) -> Contest<'_> {
+    let sides = [
+        requests(&mut case.ours, &case.probes),
+        requests(&mut case.axum, &case.probes),
+        requests(&mut case.axum_layers, &case.probes),
+    ];
+    Contest::new(&case.name, sides)
 }
 
 fn named<'a, 'b>(contests: &'a [Contest<'b>], name: &str) -> Option<&'a Contest<'b>> {

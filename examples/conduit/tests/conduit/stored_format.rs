@@ -11,18 +11,34 @@ use tempfile::TempDir;
 
 use crate::site::{PASSWORD, Site, connect, field, profile};
 
-async fn first_release() -> Site {
+const FIRST: &str = include_str!("release-0.1.0.sql");
+
+async fn restored(dump: &'static str) -> Site {
     let folder = TempDir::new().unwrap();
     let mut database = connect(&folder).await;
-    let dump = sqlx::raw_sql(include_str!("release-0.1.0.sql"));
-    dump.execute(&mut database).await.unwrap();
+    sqlx::raw_sql(dump).execute(&mut database).await.unwrap();
     database.close().await.unwrap();
     Site::in_folder(folder).await
 }
 
 #[tokio::test]
-async fn a_database_of_the_first_release_opens_with_all_that_it_holds() {
-    let site = first_release().await;
+async fn a_database_of_each_release_opens_with_all_that_it_holds() {
+    holds_all(
+        FIRST,
+        ["2026-12-21T12:49:14.841Z", "2026-12-21T12:49:14.999Z"],
+    )
+    .await;
+    let second = include_str!("release-f750b62.sql");
+    holds_all(
+        second,
+        ["2026-12-25T02:07:46.782Z", "2026-12-25T02:07:46.800Z"],
+    )
+    .await;
+}
+
+/// The times are those of the article and of its comment.
+async fn holds_all(dump: &'static str, times: [&str; 2]) {
+    let site = restored(dump).await;
     let user = field(
         &site.sign_in("bob@example.com", PASSWORD).await,
         200,
@@ -30,7 +46,7 @@ async fn a_database_of_the_first_release_opens_with_all_that_it_holds() {
     );
     let bob = site.holder_of(user["token"].as_str().unwrap());
 
-    let time = "2026-12-21T12:49:14.841Z";
+    let time = times[0];
     let ann =
         json!({ "username": "ann", "bio": "Drinks tea", "image": "/ann.png", "following": true });
     assert_eq!(
@@ -41,7 +57,7 @@ async fn a_database_of_the_first_release_opens_with_all_that_it_holds() {
             "favorited": true, "favoritesCount": 1, "author": ann,
         })
     );
-    let time = "2026-12-21T12:49:14.999Z";
+    let time = times[1];
     let author = profile("bob", false);
     assert_eq!(
         bob.fetch("GET", "/articles/tea/comments", "comments").await,
@@ -56,7 +72,7 @@ async fn a_token_as_the_first_release_signed_it_still_names_its_user() {
     let token = signer
         .sign(&json!({ "sub": "2" }), Duration::from_hours(1))
         .unwrap();
-    let site = first_release().await;
+    let site = restored(FIRST).await;
     assert_eq!(
         site.holder_of(&token).fetch("GET", "/user", "user").await["username"],
         "bob"

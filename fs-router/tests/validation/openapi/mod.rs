@@ -2,6 +2,7 @@
 
 mod awkward;
 mod declared;
+mod merging;
 mod middleware;
 mod nesting;
 mod operations;

@@ -1,5 +1,7 @@
 //! axum, in two styles: as its documentation advises, and as fast as it can be.
 
+mod inputs;
+
 use std::convert::Infallible;
 use std::future::ready;
 use std::net::{IpAddr, SocketAddr};
@@ -12,9 +14,8 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodFilter, get, on, post};
+use axum::routing::{MethodFilter, MethodRouter, get, on, post};
 use axum::{Extension, Json, Router};
-use garde::Validate;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use jsonwebtoken::{DecodingKey, Validation};
 use tower::layer::layer_fn;
@@ -25,6 +26,7 @@ use tower_http::compression::{CompressionLayer, CompressionLevel};
 use tower_http::cors::CorsLayer;
 use tower_http::timeout::TimeoutLayer;
 
+use self::inputs::validated;
 use crate::table::{Table, in_braces};
 use crate::work::{
     BODY_LIMIT, Behaviour, DEADLINE, HELLO, Member, Order, Point, Problem, QUOTA, Row, SECRET,
@@ -105,21 +107,6 @@ async fn guarded(Extension(member): Extension<Member>) -> Body {
     bare()
 }
 
-/// Lists the first 100 errors, as we do.
-async fn validated<T: Validate<Context = ()>>(Json(value): Json<T>) -> Response {
-    if let Err(report) = value.validate() {
-        let errors = report.iter().take(100);
-        let fields = errors.map(|(path, error)| (path.to_string(), error.to_string()));
-        return problem(
-            StatusCode::BAD_REQUEST,
-            "Validation failed",
-            fields.collect(),
-        );
-    }
-    look_at(&value);
-    Response::new(bare())
-}
-
 async fn listing(Extension(user): Extension<User>, Path(count): Path<usize>) -> Json<Vec<Row>> {
     Json(rows(count, &user))
 }
@@ -197,6 +184,9 @@ fn routes(style: Style) -> Router {
         .route("/api/one/two/three", three)
         .route("/api/one/two/three/four", four)
         .route("/api/users/{user}/posts/{post}", get(params))
+        .route("/api/search", get(inputs::search))
+        .route("/api/addresses", post(inputs::address))
+        .route("/api/traced", get(inputs::trace))
         .route("/api/orders", post(validated::<Order>))
         .route("/api/orders/batch", post(validated::<Vec<Order>>))
         .route("/api/points", post(validated::<Vec<Point>>))
@@ -233,15 +223,19 @@ async fn shop(
 /// The ordinary routes, with a body limit. Each has all its layers in one call, which is fastest.
 pub fn limited(style: Style) -> Router {
     let limit = DefaultBodyLimit::max(BODY_LIMIT);
-    let shop = match style {
-        Style::FromFn => get(shop).layer((limit, from_fn(guard))),
-        Style::Layers => get(shop).layer((limit, MapRequestLayer::new(admitted))),
+    let guarded = |route: MethodRouter| match style {
+        Style::FromFn => route.layer((limit, from_fn(guard))),
+        Style::Layers => route.layer((limit, MapRequestLayer::new(admitted))),
     };
     let router = Router::new()
         .route("/api/own", get(own).layer(limit))
         .route("/api/layered", get(hello).layer((limit, no_store())))
         .route("/api/wrapped", get(hello).layer((limit, from_fn(proceed))))
-        .route("/api/guarded/shops/{shop}", shop);
+        .route("/api/guarded/shops/{shop}", guarded(get(shop)))
+        .route(
+            "/api/guarded/shops/{shop}/orders",
+            guarded(post(inputs::whole)),
+        );
     finished(router.fallback(miss), style)
 }
 

@@ -1,0 +1,5 @@
+//! The router with the real crates, and no stand-ins.
+
+mod folders;
+mod host;
+mod lambda;
