@@ -5,7 +5,7 @@ from workspace import ROOT, published
 
 def main() -> None:
     for package in published(ROOT):
-        features = [name for name in package["features"] if name != "default"]
+        features = [name for name in package["features"] if name != "default" and name[0] != "_"]
         if features:
             for feature in ["", *features]:
                 print(package["name"], feature)

@@ -1,6 +1,6 @@
 //! Unpacks the Swagger UI files that the docs page needs from the crate that carries them.
 
-#[cfg(feature = "swagger-ui")]
+#[cfg(feature = "__swagger-ui")]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     use std::fs::File;
     use std::io::{Cursor, copy};
@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 
-#[cfg(not(feature = "swagger-ui"))]
+#[cfg(not(feature = "__swagger-ui"))]
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
 }

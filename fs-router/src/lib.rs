@@ -12,8 +12,10 @@ mod limits;
 mod macros;
 mod manifest;
 mod map_json;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 mod openapi;
+#[cfg(feature = "__validate")]
+mod patch;
 pub mod prelude;
 mod problem;
 mod response;
@@ -24,8 +26,6 @@ mod server;
 mod test_client;
 #[cfg(feature = "uploads")]
 mod upload;
-#[cfg(feature = "validate")]
-mod validate;
 
 use fs_router_grammar as matcher;
 
@@ -48,7 +48,7 @@ pub use extract::Shutdown;
 pub use extract::rules::Garde;
 #[cfg(feature = "validator")]
 pub use extract::rules::Validator;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query, Validated};
 pub use extract::{Mount, Params};
 #[cfg(feature = "files")]
@@ -57,8 +57,10 @@ pub use handler::{Arguments, Handler, Reply};
 pub use limits::Limits;
 pub use manifest::{Folder, FolderMiddleware, FolderService, Manifest, Route};
 pub use map_json::MapJson;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 pub use openapi::OpenApiVersion;
+#[cfg(feature = "__validate")]
+pub use patch::Patch;
 pub use problem::problem_details;
 pub use response::{Created, Json};
 pub use router::{BuildError, Builder, FsRouter, RouteInfo, RouterFuture};
@@ -70,8 +72,6 @@ pub use server::{ServeError, Server};
 pub use test_client::{TestClient, TestRequest, TestResponse};
 #[cfg(feature = "uploads")]
 pub use upload::{Multipart, Upload};
-#[cfg(feature = "validate")]
-pub use validate::Patch;
 
 /// Take a [`CookieJar`](cookies::CookieJar) to read cookies, and return it to set and clear them.
 #[cfg(feature = "cookies")]

@@ -26,7 +26,7 @@ pub use crate::ConnectInfo;
 #[cfg(feature = "files")]
 #[doc(no_inline)]
 pub use crate::{Asset, Assets};
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 #[doc(no_inline)]
 pub use crate::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Patch, Path, Query};
 #[cfg(feature = "uploads")]

@@ -16,7 +16,7 @@ const ROOMS: &[&[&str]] = &[
     &["handler"],
     &["upload"],
     &["extract"],
-    &["validate", "map_json", "problem"],
+    &["patch", "map_json", "problem"],
     &["response"],
     &["endpoint"],
     &["describe"],

@@ -9,16 +9,16 @@ mod operation;
 mod types;
 
 pub use self::operation::Operation;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) use self::operation::SchemaOf;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) use self::operation::Source;
 pub(crate) use self::operation::Status;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 pub(crate) use self::operation::{Guard, Input};
 #[cfg(any(feature = "files", feature = "uploads"))]
 pub(crate) use self::types::Binary;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 pub(crate) use self::types::UNSPECIFIED;
 
 /// An extractor that appears in the OpenAPI document. One without this works, undocumented.

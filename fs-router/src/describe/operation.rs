@@ -1,6 +1,6 @@
 //! The documentation of one method of one URL.
 
-#![cfg_attr(not(feature = "openapi"), allow(dead_code))]
+#![cfg_attr(not(feature = "__openapi"), allow(dead_code))]
 
 use std::any::{TypeId, type_name};
 
@@ -278,7 +278,7 @@ impl Operation {
     }
 
     /// Adds an input that one of our extractors holds to its schema.
-    #[cfg(feature = "validate")]
+    #[cfg(feature = "__validate")]
     pub(crate) fn enforced_input<T: JsonSchema + 'static>(&mut self, source: Source) {
         if let Some(input) = self.input::<T>(source).inputs.last_mut() {
             input.is_enforced = true;

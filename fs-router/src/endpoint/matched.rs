@@ -96,7 +96,7 @@ impl Matched {
     }
 
     /// The part of the route at and above the handler or middleware that is running.
-    #[cfg(feature = "validate")]
+    #[cfg(feature = "__validate")]
     #[inline]
     pub(crate) fn visible_url(&self) -> &[crate::matcher::Segment] {
         let segments = &self.endpoint.segments;
@@ -104,7 +104,7 @@ impl Matched {
     }
 
     /// The parameters in `url`, which is the route or the start of it.
-    #[cfg(feature = "validate")]
+    #[cfg(feature = "__validate")]
     #[inline]
     pub(crate) fn captures_in(
         &self,
@@ -119,7 +119,7 @@ impl Matched {
 }
 
 /// The limits of the router that matched a request, or the defaults in another router.
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 #[inline]
 pub(crate) fn limits(extensions: &Extensions) -> crate::limits::Limits {
     let settings = Matched::of(extensions).map(|matched| &matched.endpoint.settings);

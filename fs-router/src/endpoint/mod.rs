@@ -33,7 +33,7 @@ pub(crate) use self::drain::Drain;
 pub(crate) use self::leg::Leg;
 pub(crate) use self::level::{Level, Site};
 pub(crate) use self::matched::Matched;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) use self::matched::limits;
 pub(crate) use self::responder::Responder;
 use crate::limits::Limits;

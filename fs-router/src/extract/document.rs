@@ -13,10 +13,9 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
 use super::checked::Validated;
-use super::{body, body_limit, coding, pairs};
+use super::{body, body_limit, charset, coding, input, pairs};
 use crate::describe::Source;
 use crate::endpoint;
-use crate::validate::{Findings, Medium, Rules, charset};
 use crate::{DescribeRequest, Json, Limits, Operation};
 
 /// An `application/x-www-form-urlencoded` body, checked against the schema of `T`.
@@ -108,13 +107,14 @@ impl Document {
     }
 
     fn parse<T: DeserializeOwned + JsonSchema + 'static>(&self) -> Result<T, Refusal> {
-        let rules = Rules::of::<T>()?;
-        let mut findings = Findings::new(RequestPart::Body, self.limits);
-        let unreadable = |fault| Findings::refuse_whole(RequestPart::Body, fault);
-        let outcome = match self.format {
+        let (part, limits) = (RequestPart::Body, &self.limits);
+        let unreadable = |fault| input::refuse_whole(part, fault);
+        match self.format {
             Format::Json => {
+                let rules = input::rules::<T>()?;
                 let json = charset::decode_body(&self.bytes, self.declared).map_err(unreadable)?;
-                rules.read_json(&json, findings)
+                let outcome = rules.read_json(&json, input::no_errors(limits));
+                outcome.map_err(|errors| input::refusal(part, errors, limits, &str::to_owned))
             }
             Format::Form => {
                 let (encoded, encoding) = self.form().map_err(unreadable)?;
@@ -123,11 +123,9 @@ impl Document {
                     .iter()
                     .rposition(|byte| !matches!(byte, b'\r' | b'\n'));
                 let encoded = &encoded[..last.map_or(0, |at| at + 1)];
-                let pairs = pairs::split(encoded, encoding, &mut findings).map_err(unreadable)?;
-                rules.fields::<T>()?.read(pairs, Medium::Plain, findings)
+                pairs::read(encoded, encoding, part, limits)
             }
-        };
-        outcome.map_err(Findings::into_refusal)
+        }
     }
 
     /// A form's bytes, and the encoding of its text once the escapes are undone.

@@ -1,47 +1,51 @@
 //! The router's extractors.
 
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) mod body;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) mod body_limit;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
+pub(crate) mod charset;
+#[cfg(feature = "__validate")]
 mod checked;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) mod coding;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod describing;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod document;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod headers;
 #[cfg(feature = "decompression")]
 mod inflate;
+#[cfg(feature = "__validate")]
+pub(crate) mod input;
 mod mount;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod pairs;
 mod params;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod path;
 pub(crate) mod pause;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 mod query;
 #[cfg(any(feature = "garde", feature = "validator"))]
 pub(crate) mod rules;
 #[cfg(feature = "server")]
 mod shutdown;
 
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub(crate) use self::describing::describe;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 pub(crate) use self::headers::header_name;
-#[cfg(any(feature = "pages", feature = "openapi"))]
+#[cfg(any(feature = "pages", feature = "__openapi"))]
 pub(crate) use self::mount::link_to_root;
 pub(crate) use self::mount::public_prefix_mistake;
 pub use self::mount::{Mount, url};
 pub use self::params::Params;
 #[cfg(feature = "server")]
 pub use self::shutdown::Shutdown;
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 pub use self::{
     checked::{Check, Checked, FieldErrors, Validated},
     document::{Form, JsonOrForm},
@@ -52,7 +56,7 @@ pub use self::{
 
 /// Makes an extractor, its `Option` form and its description out of two functions of the head:
 /// `read`, and one that tells whether there is anything to read.
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 macro_rules! head_extractor {
     ($extractor:ident, $part:ident, $is_present:expr) => {
         impl<S: Sync, T> axum_core::extract::FromRequestParts<S> for $extractor<T>
@@ -101,5 +105,5 @@ macro_rules! head_extractor {
     };
 }
 
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 use head_extractor;

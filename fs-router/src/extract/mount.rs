@@ -114,7 +114,7 @@ pub(crate) fn public_prefix_mistake(prefix: &str) -> Option<String> {
 
 /// A relative link from this request's URL to the router's root, with a trailing slash. Unlike
 /// the [`Mount`], it also holds behind a proxy that strips a prefix.
-#[cfg(any(feature = "pages", feature = "openapi"))]
+#[cfg(any(feature = "pages", feature = "__openapi"))]
 pub(crate) fn link_to_root(parts: &Parts) -> String {
     let path = parts.uri.path();
     match original_path(parts).rsplit_once('/') {

@@ -2,48 +2,127 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::Encoding;
-use percent_encoding::percent_decode;
+use encoding_rs::{Encoding, UTF_8};
+use fs_router_input::{Errors, Medium, Pair, Sent, Text};
+use onion::{Refusal, RequestPart};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
 
-use crate::validate::{Findings, Pair, Value, charset};
+use super::{charset, input};
+use crate::Limits;
 
-/// Splits and decodes. Unlike a browser's parser, it reports bad bytes instead of replacing them.
-pub(super) fn split<'a>(
+/// Unlike a browser's parser, this reports bad bytes instead of replacing them.
+#[inline]
+pub(super) fn read<T: DeserializeOwned + JsonSchema + 'static>(
+    encoded: &[u8],
+    encoding: Option<&'static Encoding>,
+    part: RequestPart,
+    limits: &Limits,
+) -> Result<T, Refusal> {
+    let rules = input::rules::<T>()?;
+    if let (Ok(rest), true) = (
+        str::from_utf8(encoded),
+        encoding.is_none_or(|own| own == UTF_8),
+    ) && let Some(value) = rules.try_fields(Utf8Pairs {
+        rest,
+        left: limits.pairs,
+    }) {
+        return Ok(value);
+    }
+    let mut errors = input::no_errors(limits);
+    let pairs = split(encoded, encoding, limits.pairs, &mut errors);
+    let pairs = pairs.map_err(|fault| input::refuse_whole(part, fault))?;
+    let outcome = input::fields::<T>()?.read(pairs, Medium::Plain, errors);
+    outcome.map_err(|errors| input::refusal(part, errors, limits, &str::to_owned))
+}
+
+/// Each pair, or `None` for one that is not UTF-8 or is past the limit.
+struct Utf8Pairs<'a> {
+    rest: &'a str,
+    left: usize,
+}
+
+impl<'a> Utf8Pairs<'a> {
+    /// Decodes up to the next `&` or `end`, and says whether it was `end`.
+    #[inline]
+    fn take(&mut self, end: u8) -> (Option<Text<'a>>, bool) {
+        let (bytes, mut is_plain) = (self.rest.as_bytes(), true);
+        let length = bytes.iter().position(|&byte| {
+            is_plain &= !matches!(byte, b'%' | b'+');
+            byte == b'&' || byte == end
+        });
+        let (text, rest) = self.rest.split_at(length.unwrap_or(bytes.len()));
+        self.rest = rest.get(1..).unwrap_or_default();
+        let text = match is_plain {
+            true => Some(text.into()),
+            false => String::from_utf8(unescaped(text.as_bytes()))
+                .ok()
+                .map(Cow::Owned),
+        };
+        (text, rest.as_bytes().first() == Some(&end))
+    }
+}
+
+impl<'a> Iterator for Utf8Pairs<'a> {
+    type Item = Option<[Text<'a>; 2]>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        while let Some(rest) = self.rest.strip_prefix('&') {
+            self.rest = rest;
+        }
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (name, has_value) = self.take(b'=');
+        let value = if has_value {
+            self.take(b'&').0
+        } else {
+            Some("".into())
+        };
+        let is_within_limit = self.left > 0;
+        self.left = self.left.saturating_sub(1);
+        Some(name.zip(value).filter(|_| is_within_limit).map(Into::into))
+    }
+}
+
+fn split<'a>(
     encoded: &'a [u8],
     encoding: Option<&'static Encoding>,
-    findings: &mut Findings,
+    limit: usize,
+    errors: &mut Errors,
 ) -> Result<Vec<Pair<'a>>, String> {
-    let limit = findings.limits().pairs;
     let mut pairs = Vec::new();
-    let pieces = encoded
-        .split(|byte| *byte == b'&')
-        .filter(|piece| !piece.is_empty());
-    for (index, piece) in pieces.enumerate() {
+    let pieces = encoded.split(|byte| *byte == b'&');
+    for (index, piece) in pieces.filter(|piece| !piece.is_empty()).enumerate() {
         if index == limit {
             return Err(format!("has more than the limit of {limit} pairs"));
         }
         let mut halves = piece.splitn(2, |byte| *byte == b'=');
         let mut next = || decode(halves.next().unwrap_or_default(), encoding);
         match (next(), next()) {
-            (Ok(name), Ok(value)) => pairs.push((name, Value::Text(value))),
-            (Ok(name), Err(fault)) => findings.add_for(&name, fault),
-            (Err(fault), _) => findings.add("", format!("has a name that {fault}")),
+            (Ok(name), Ok(value)) => pairs.push((name, Sent::text(Ok(value)))),
+            (Ok(name), Err(fault)) => errors.add_for(Some(&name), fault),
+            (Err(fault), _) => errors.add_for(None, format!("has a name that {fault}")),
         }
     }
     Ok(pairs)
 }
 
-fn decode<'a>(
-    bytes: &'a [u8],
-    encoding: Option<&'static Encoding>,
-) -> Result<Cow<'a, str>, String> {
+fn decode<'a>(bytes: &'a [u8], encoding: Option<&'static Encoding>) -> Result<Text<'a>, String> {
     if !bytes.iter().any(|byte| matches!(byte, b'%' | b'+')) {
         return charset::decode(bytes, encoding);
     }
-    let spaced: Vec<_> = bytes
-        .iter()
-        .map(|&byte| if byte == b'+' { b' ' } else { byte })
-        .collect();
-    let plain = Cow::from(percent_decode(&spaced));
-    Ok(charset::decode(&plain, encoding)?.into_owned().into())
+    Ok(charset::decode(&unescaped(bytes), encoding)?
+        .into_owned()
+        .into())
+}
+
+fn unescaped(bytes: &[u8]) -> Vec<u8> {
+    let space = |byte: &u8| if *byte == b'+' { b' ' } else { *byte };
+    let spaced = Vec::from_iter(bytes.iter().map(space));
+    match Cow::from(percent_encoding::percent_decode(&spaced)) {
+        Cow::Owned(decoded) => decoded,
+        Cow::Borrowed(_) => spaced,
+    }
 }

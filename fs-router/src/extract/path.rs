@@ -1,13 +1,15 @@
 //! The path parameters, typed and checked.
 
+use fs_router_input::{Errors, Medium, Rules, Sent, Shape};
 use http::request::Parts;
 use onion::{Refusal, RequestPart};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
+use super::input::{self, path_mistake};
+use crate::Limits;
 use crate::endpoint::{self, Matched};
 use crate::matcher::{Capture, Segment, decode};
-use crate::validate::{Findings, Medium, Rules, Shape, Value};
 
 /// The path parameters, checked against the schema of `T`.
 ///
@@ -34,52 +36,66 @@ fn is_present(parts: &Parts) -> bool {
 }
 
 fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, Refusal> {
-    let rules = Rules::of::<T>()?;
+    let rules = input::rules::<T>()?;
     let matched = Matched::of(&parts.extensions)
         .ok_or_else(|| Refusal::internal("fs_router::Path works only inside an FsRouter"))?;
     let mut url = matched.visible_url();
     let captures = matched.captures_in(url);
-    if let Some(value) = rules.read_plain(captures.map(|capture| (capture.name, capture.text))) {
+    let plain = match rules.names::<T>() {
+        Some(_) => rules.try_fields(captures.map(|own| Some([own.name?.into(), decode(own.text)]))),
+        None => rules.try_values(captures.map(|own| decode(own.text))),
+    };
+    if let Some(value) = plain {
         return Ok(value);
     }
     // `build` has checked each argument. Middleware that extracts by hand may mean the whole route.
     let route = &matched.endpoint().segments;
-    if url.len() < route.len() && rules.path_mistake(url).is_some() {
+    if url.len() < route.len() && path_mistake(rules, url).is_some() {
         url = route;
     }
-    let findings = Findings::new(RequestPart::Params, endpoint::limits(&parts.extensions));
-    let outcome = rules.read(&sent(rules, matched, url), Medium::Plain, findings);
-    outcome.map_err(|findings| refuse(findings, rules, matched, url))
+    let limits = &endpoint::limits(&parts.extensions);
+    let outcome = rules.read(
+        &sent(rules, matched, url),
+        Medium::Plain,
+        input::no_errors(limits),
+    );
+    outcome.map_err(|errors| refuse(errors, limits, rules, matched, url))
 }
 
-fn sent<'a>(rules: &Rules, matched: &'a Matched, url: &[Segment]) -> Value<'a> {
+fn sent<'a>(rules: &Rules, matched: &'a Matched, url: &[Segment]) -> Sent<'a> {
     let mut values = matched.captures_in(url).enumerate().filter_map(
         |(position, Capture { name, text, .. })| {
             let value = match rules.takes_list(position, name)? {
-                true => Value::list(
+                true => Sent::list(
                     text.split_terminator('/')
-                        .map(|own| Value::Text(decode(own))),
+                        .map(|own| Sent::text(Ok(decode(own)))),
                 ),
-                false => Value::Text(decode(text)),
+                false => Sent::text(Ok(decode(text))),
             };
             Some((name.unwrap_or_default(), value))
         },
     );
     match rules.shape() {
-        Shape::Object => Value::fields(values),
-        Shape::Tuple(_) => Value::tuple(values.map(|(_, value)| value)),
+        Shape::Object => Sent::fields(values),
+        Shape::Tuple(_) => Sent::tuple(values.map(|(_, value)| value)),
         Shape::Single => match (values.next(), values.next()) {
             (Some((_, only)), None) => only,
-            _ => Value::Flaw("is not one parameter".into()),
+            _ => Sent::text(Err("is not one parameter".into())),
         },
     }
 }
 
 /// Names each error after its folder, as the client knows no tuples.
 #[cold]
-fn refuse(findings: Findings, rules: &Rules, matched: &Matched, url: &[Segment]) -> Refusal {
+fn refuse(
+    errors: Errors,
+    limits: &Limits,
+    rules: &Rules,
+    matched: &Matched,
+    url: &[Segment],
+) -> Refusal {
     // `build` has checked this, unless the route was added by hand without `describe!`.
-    if let Some(mistake) = rules.path_mistake(url) {
+    if let Some(mistake) = path_mistake(rules, url) {
         return Refusal::internal(format!("the type in Path {mistake}"));
     }
     let name = |index| {
@@ -89,7 +105,7 @@ fn refuse(findings: Findings, rules: &Rules, matched: &Matched, url: &[Segment])
             .and_then(|capture| capture.name);
         name.unwrap_or("rest")
     };
-    let renamed = findings.renamed(|path| match rules.shape() {
+    let rename = |path: &str| match rules.shape() {
         Shape::Object => path.to_owned(),
         Shape::Single => format!("/{}{path}", name(0)),
         Shape::Tuple(_) => {
@@ -99,6 +115,6 @@ fn refuse(findings: Findings, rules: &Rules, matched: &Matched, url: &[Segment])
                 Err(_) => path.to_owned(),
             }
         }
-    });
-    renamed.into_refusal()
+    };
+    input::refusal(RequestPart::Params, errors, limits, &rename)
 }

@@ -31,12 +31,12 @@ impl Paced {
         Self { body, limit, timer }
     }
 
-    #[cfg_attr(not(feature = "validate"), expect(dead_code))]
+    #[cfg_attr(not(feature = "__validate"), expect(dead_code))]
     pub(crate) fn is_at_end(&self) -> bool {
         self.body.is_end_stream()
     }
 
-    #[cfg_attr(not(feature = "validate"), expect(dead_code))]
+    #[cfg_attr(not(feature = "__validate"), expect(dead_code))]
     pub(crate) fn next(&mut self) -> impl Future<Output = Result<Piece, Refusal>> {
         poll_fn(|context| self.poll(context))
     }

@@ -7,7 +7,6 @@ use serde::de::DeserializeOwned;
 
 use super::pairs;
 use crate::endpoint;
-use crate::validate::{Findings, Medium, Rules};
 
 /// The query string, checked against the schema of `T`.
 ///
@@ -39,11 +38,14 @@ fn is_present(parts: &Parts) -> bool {
 }
 
 fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, Refusal> {
-    let rules = Rules::of::<T>()?;
-    let mut findings = Findings::new(RequestPart::Query, endpoint::limits(&parts.extensions));
-    let query = parts.uri.query().unwrap_or_default();
-    let pairs = pairs::split(query.as_bytes(), Some(encoding_rs::UTF_8), &mut findings);
-    let pairs = pairs.map_err(|fault| Findings::refuse_whole(RequestPart::Query, fault))?;
-    let outcome = rules.fields::<T>()?.read(pairs, Medium::Plain, findings);
-    outcome.map_err(Findings::into_refusal)
+    let (query, limits) = (
+        parts.uri.query().unwrap_or_default(),
+        endpoint::limits(&parts.extensions),
+    );
+    pairs::read(
+        query.as_bytes(),
+        Some(encoding_rs::UTF_8),
+        RequestPart::Query,
+        &limits,
+    )
 }

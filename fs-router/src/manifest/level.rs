@@ -34,7 +34,7 @@ pub(crate) fn level(
             None => {
                 let warning = unseen(description.name(), &function).filter(|_| !is_told);
                 description = warning.into_iter().fold(description, Description::warning);
-                #[cfg(feature = "validate")]
+                #[cfg(feature = "__validate")]
                 ask(&function, description.contract().is_in_layer, &mut own);
             }
         }
@@ -59,7 +59,7 @@ pub(crate) fn level(
     Arc::new(level)
 }
 
-#[cfg(feature = "validate")]
+#[cfg(feature = "__validate")]
 fn ask(function: &Function, is_in_layer: bool, operation: &mut Operation) {
     for argument in &function.arguments {
         crate::extract::describe(argument, operation);

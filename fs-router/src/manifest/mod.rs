@@ -111,7 +111,7 @@ pub(crate) enum Role {
     /// A tower service, whose URL ends in the wildcard that takes all below its folder.
     Service,
     /// A page, an asset or the docs.
-    #[cfg(any(feature = "pages", feature = "openapi"))]
+    #[cfg(any(feature = "pages", feature = "__openapi"))]
     File,
     /// A `404.html`.
     NotFound,

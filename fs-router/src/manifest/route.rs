@@ -83,7 +83,7 @@ impl<S> Route<S> {
     }
 
     /// A GET that the router answers itself.
-    #[cfg(any(feature = "pages", feature = "openapi"))]
+    #[cfg(any(feature = "pages", feature = "__openapi"))]
     pub(crate) fn built_in(role: Role, source: &'static str, responder: Responder) -> Self {
         Self {
             method: Some(Method::GET),

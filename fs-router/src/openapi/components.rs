@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use super::members::first_free;
 use crate::describe::SchemaOf;
-use crate::validate::schema::{Definitions, referenced_name};
+use fs_router_input::schema::{Definitions, referenced_name};
 
 /// Where a schema comes from. Responses come first, and so keep the plain name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,7 +5,7 @@
 use serde_json::{Map, Value, json};
 
 use super::inputs::strip_null;
-use crate::validate::schema::{edit_all, list};
+use fs_router_input::schema::{edit_all, list};
 
 const KEYWORDS: &str = "$ref title description type format enum default example nullable deprecated \
     readOnly writeOnly multipleOf minimum maximum exclusiveMinimum exclusiveMaximum minLength \

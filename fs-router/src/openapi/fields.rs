@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::validate::schema::{Definitions, list};
+use fs_router_input::schema::{Definitions, list};
 
 /// A schema can refer to itself with nothing in between, so every descent needs an end.
 const MOST_HOPS: usize = 32;
@@ -15,11 +15,20 @@ pub(super) struct Field<'a> {
     pub(super) is_required: bool,
 }
 
-impl<'a> Definitions<'a> {
+pub(super) trait Parts<'a> {
     /// The properties that an object of `schema` can have, in the order of their declaration.
-    pub(super) fn fields(self, schema: &'a Value) -> Vec<Field<'a>> {
+    fn fields(self, schema: &'a Value) -> Vec<Field<'a>>;
+
+    /// The schemas of a tuple's elements, if `schema` is one.
+    fn elements(self, schema: &'a Value) -> Option<&'a [Value]>;
+
+    fn requires(self, schema: &'a Value, name: &str, hops: usize) -> bool;
+}
+
+impl<'a> Parts<'a> for Definitions<'a> {
+    fn fields(self, schema: &'a Value) -> Vec<Field<'a>> {
         let mut fields = Vec::<Field<'a>>::new();
-        let forms = self.forms(schema).into_iter();
+        let forms = self.branches(schema).into_iter();
         for (name, property) in forms
             .filter_map(|form| form["properties"].as_object())
             .flatten()
@@ -36,9 +45,8 @@ impl<'a> Definitions<'a> {
         fields
     }
 
-    /// The schemas of a tuple's elements, if `schema` is one.
-    pub(super) fn elements(self, schema: &'a Value) -> Option<&'a [Value]> {
-        let mut forms = self.forms(schema).into_iter();
+    fn elements(self, schema: &'a Value) -> Option<&'a [Value]> {
+        let mut forms = self.branches(schema).into_iter();
         forms.find_map(|form| Some(form["prefixItems"].as_array()?.as_slice()))
     }
 

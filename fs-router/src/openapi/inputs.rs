@@ -3,13 +3,13 @@
 use serde_json::{Map, Value, json};
 
 use super::components::Components;
-use super::fields::Field;
+use super::fields::{Field, Parts};
 use super::members::put;
 use super::paths::Template;
 use crate::Operation;
 use crate::describe::{Input, Source};
 use crate::extract::header_name;
-use crate::validate::schema::{Definitions, list};
+use fs_router_input::schema::{Definitions, list};
 
 /// The media types whose bodies are names and values.
 const FORMS: [&str; 2] = ["application/x-www-form-urlencoded", "multipart/form-data"];
@@ -99,14 +99,14 @@ fn of_input(input: &Input, schema: &Value, definitions: Definitions<'_>) -> Vec<
         let schema = merged(field);
         let may_be_empty = definitions.types(&schema).contains(&"array")
             && definitions
-                .forms(&schema)
+                .branches(&schema)
                 .iter()
                 .all(|form| form["minItems"].as_u64() < Some(1));
         let is_required = field.is_required && !input.is_optional && !may_be_empty;
         parameter(place, &name, schema, is_required, definitions)
     });
     let mut parameters: Vec<_> = parameters.collect();
-    let forms = definitions.forms(schema).into_iter();
+    let forms = definitions.branches(schema).into_iter();
     let mut others = forms.filter_map(|form| {
         form.get("additionalProperties")
             .or(form.get("unevaluatedProperties"))
@@ -229,8 +229,8 @@ fn encoding(schema: &Value, definitions: Definitions<'_>) -> Map<String, Value> 
 
 /// Whether `schema` is a list of files. A style would have them sent as text.
 fn holds_files(schema: &Value, definitions: Definitions<'_>) -> bool {
-    let forms = definitions.forms(schema).into_iter();
+    let forms = definitions.branches(schema).into_iter();
     forms
-        .flat_map(|form| definitions.forms(&form["items"]))
+        .flat_map(|form| definitions.branches(&form["items"]))
         .any(|item| item["format"] == "binary")
 }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use serde_json::{Value, json};
 
 use super::{OpenApiVersion, dialect};
-use crate::validate::schema::list;
+use fs_router_input::schema::list;
 
 const METHODS: [&str; 8] = [
     "get", "put", "post", "delete", "options", "head", "patch", "trace",

@@ -20,7 +20,7 @@ mod refusals;
 mod responses;
 mod routes;
 mod security;
-#[cfg(feature = "swagger-ui")]
+#[cfg(feature = "__swagger-ui")]
 mod swagger;
 
 use std::sync::Arc;

@@ -28,7 +28,7 @@ pub(crate) struct Options {
     pub(crate) merged: Vec<serde_json::Result<Value>>,
     pub(crate) refusal_schema: Option<SchemaOf>,
     pub(crate) openapi_path: Option<String>,
-    #[cfg(feature = "swagger-ui")]
+    #[cfg(feature = "__swagger-ui")]
     pub(crate) docs_path: Option<String>,
     pub(crate) guards: Vec<Arc<Level>>,
 }
@@ -44,7 +44,7 @@ impl Default for Options {
             merged: Vec::new(),
             refusal_schema: None,
             openapi_path: Some("/openapi.json".into()),
-            #[cfg(feature = "swagger-ui")]
+            #[cfg(feature = "__swagger-ui")]
             docs_path: Some("/docs".into()),
             guards: Vec::new(),
         }

@@ -19,7 +19,7 @@ pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
         path,
         at("the OpenAPI document", responder(Arc::clone(document))),
     );
-    #[cfg(feature = "swagger-ui")]
+    #[cfg(feature = "__swagger-ui")]
     let root = match &document.options.docs_path {
         Some(docs) => root.folder(
             docs,

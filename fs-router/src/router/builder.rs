@@ -33,7 +33,7 @@ pub struct Builder {
     settings: Settings,
     #[cfg(feature = "hooks")]
     hooks: bool,
-    #[cfg(feature = "openapi")]
+    #[cfg(feature = "__openapi")]
     pub(super) docs: crate::openapi::Options,
 }
 
@@ -60,7 +60,7 @@ impl Builder {
             settings: Settings::default(),
             #[cfg(feature = "hooks")]
             hooks: false,
-            #[cfg(feature = "openapi")]
+            #[cfg(feature = "__openapi")]
             docs: crate::openapi::Options::default(),
         }
     }
@@ -273,7 +273,7 @@ impl Builder {
         }
         plan.fences = fences(&api_prefixes, &api_urls);
 
-        #[cfg(feature = "openapi")]
+        #[cfg(feature = "__openapi")]
         let document = {
             let (document, routes) = self.docs.build(&plan.entries, &plan.endpoints.settings);
             plan.add(routes, &[], &mut mistakes);
@@ -286,7 +286,7 @@ impl Builder {
         if cfg!(debug_assertions) && std::env::var_os("FS_ROUTER_CHECK").is_some() {
             check::report_success(&plan.entries);
         }
-        #[cfg(all(feature = "openapi", debug_assertions))]
+        #[cfg(all(feature = "__openapi", debug_assertions))]
         document
             .export_if_asked()
             .map_err(|mistake| BuildError(vec![mistake]))?;
@@ -306,7 +306,7 @@ impl Builder {
             routes: plan.entries.iter().filter_map(RouteInfo::of).collect(),
             debug: self.debug,
             catches_panics: self.catches_panics,
-            #[cfg(feature = "openapi")]
+            #[cfg(feature = "__openapi")]
             document,
         };
         Ok((FsRouter(Arc::new(shared)), plan))

@@ -49,16 +49,16 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> 
                 "axum::extract::{theirs} works only in axum's own router: use {ours}, or build with build_axum()"
             ))));
         }
-        #[cfg(feature = "validate")]
+        #[cfg(feature = "__validate")]
         mistakes.extend(
-            crate::validate::mistakes(&entry.operation, &entry.scope.segments)
+            crate::extract::input::mistakes(&entry.operation, &entry.scope.segments)
                 .into_iter()
                 .map(place),
         );
-        #[cfg(feature = "validate")]
+        #[cfg(feature = "__validate")]
         for level in &entry.scope.levels {
             let url = &entry.scope.segments[..level.depth(entry.scope.prefix)];
-            let own = crate::validate::mistakes(&level.operation, url).into_iter();
+            let own = crate::extract::input::mistakes(&level.operation, url).into_iter();
             mistakes.extend(own.map(|mistake| format!("{}: {mistake}", level.source)));
         }
         if entry.role == Role::NotFound {

@@ -63,7 +63,7 @@ impl Builder {
     }
 
     /// Where Swagger UI is served: `/docs`. `None` turns it off.
-    #[cfg(feature = "swagger-ui")]
+    #[cfg(feature = "__swagger-ui")]
     pub fn docs_path<'a>(mut self, path: impl Into<Option<&'a str>>) -> Self {
         self.docs.docs_path = path.into().map(str::to_owned);
         self

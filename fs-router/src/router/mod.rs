@@ -5,7 +5,7 @@ mod check;
 #[cfg(feature = "cookies")]
 mod cookies;
 mod debug;
-#[cfg(feature = "openapi")]
+#[cfg(feature = "__openapi")]
 mod docs;
 mod future;
 mod guards;
@@ -56,7 +56,7 @@ struct Shared {
     routes: Vec<RouteInfo>,
     debug: bool,
     catches_panics: bool,
-    #[cfg(feature = "openapi")]
+    #[cfg(feature = "__openapi")]
     document: Arc<crate::openapi::Document>,
 }
 
@@ -73,7 +73,7 @@ impl FsRouter {
     }
 
     /// The OpenAPI document. No server has to run for it.
-    #[cfg(feature = "openapi")]
+    #[cfg(feature = "__openapi")]
     pub fn openapi(&self) -> &serde_json::Value {
         self.0.document.value()
     }

@@ -6,16 +6,16 @@ mod file;
 mod parts;
 
 use axum_core::extract::FromRequest;
+use fs_router_input::Medium;
 use onion::{Refusal, Request, RequestPart};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
 pub use self::file::Upload;
 use crate::describe::Source;
-use crate::endpoint::Settings;
-use crate::extract::Validated;
+use crate::endpoint::{self, Settings};
+use crate::extract::{Validated, input};
 use crate::macros::deref_to_value;
-use crate::validate::{Findings, Medium, Rules};
 use crate::{DescribeRequest, Operation};
 
 /// A `multipart/form-data` body, checked against the schema of `T`.
@@ -47,14 +47,14 @@ impl<S: Sync, T: DeserializeOwned + JsonSchema + 'static> FromRequest<S> for Mul
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
-        let fields = Rules::of::<T>()?.fields::<T>()?;
-        let parts::Received {
-            pairs,
-            files,
-            findings,
-        } = parts::receive(request, fields).await?;
-        let outcome = file::offering(files, || fields.read(pairs, Medium::Multipart, findings));
-        outcome.map(Self).map_err(Findings::into_refusal)
+        let (fields, limits) = (
+            input::fields::<T>()?,
+            endpoint::limits(request.extensions()),
+        );
+        let parts::Received { pairs, files } = parts::receive(request, fields).await?;
+        let read = || fields.read(pairs, Medium::Multipart, input::no_errors(&limits));
+        let refuse = |errors| input::refusal(RequestPart::Body, errors, &limits, &str::to_owned);
+        file::offering(files, read).map(Self).map_err(refuse)
     }
 }
 

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use fs_router_input::{Expected, Fields, Pair, Sent};
 use http_body::Body as _;
 use multer::Field;
-use onion::{Refusal, Request, RequestPart};
+use onion::{Refusal, Request};
 use tokio::io::AsyncWriteExt;
 
 use super::Upload;
@@ -13,15 +14,13 @@ use super::disposition::Disposition;
 use super::feed::{Feed, invalid};
 use crate::endpoint::{self, Matched};
 use crate::extract::pause::Paced;
-use crate::extract::{body, body_limit, coding};
+use crate::extract::{body, body_limit, charset, coding};
 use crate::limits::size;
-use crate::validate::{Expected, Fields, Findings, Pair, Value, charset};
 
 pub(super) struct Received {
     /// A file stands among them as its index in `files`.
     pub(super) pairs: Vec<Pair<'static>>,
     pub(super) files: Vec<Upload>,
-    pub(super) findings: Findings,
 }
 
 struct Receiver {
@@ -59,7 +58,6 @@ pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Rece
         received: Received {
             pairs: Vec::new(),
             files: Vec::new(),
-            findings: Findings::new(RequestPart::Body, limits),
         },
         folder: folder.unwrap_or_else(std::env::temp_dir),
         text_limit: body_limit::of(&mut head.extensions),
@@ -89,7 +87,7 @@ impl Receiver {
         let is_file = file_name.is_some() || media_type.is_some_and(|own| own != "text/plain");
         let is_typed = media_type.is_some();
         let value = match fields.expected(&name) {
-            Expected::Nothing => Some(Value::Text("".into())),
+            Expected::Nothing => Some(Sent::text(Ok("".into()))),
             expected @ (Expected::File | Expected::Either)
                 if is_file || is_typed && expected == Expected::File =>
             {
@@ -97,7 +95,7 @@ impl Receiver {
             }
             Expected::File => {
                 let is_given = self.feed.chunk(&mut part).await?.is_some();
-                is_given.then(|| Value::Flaw("must be a file".into()))
+                is_given.then(|| Sent::text(Err("must be a file".into())))
             }
             // Some clients give every part a file name, so a file counts as text where text belongs.
             Expected::Text | Expected::Either => Some(self.text(&mut part).await?),
@@ -121,7 +119,7 @@ impl Receiver {
         Err(body::too_large(self.text_limit).with_message(message))
     }
 
-    async fn text(&mut self, part: &mut Field<'_>) -> Result<Value<'static>, Refusal> {
+    async fn text(&mut self, part: &mut Field<'_>) -> Result<Sent<'static>, Refusal> {
         let declared = part
             .content_type()
             .map(body::declared_charset)
@@ -137,17 +135,14 @@ impl Receiver {
             Some(_) => charset::decode_body(&bytes, None),
             None => charset::decode(&bytes, declared),
         };
-        Ok(match text {
-            Ok(text) => Value::Text(text.into_owned().into()),
-            Err(fault) => Value::Flaw(fault.into()),
-        })
+        Ok(Sent::text(text.map(|text| text.into_owned().into())))
     }
 
     async fn file(
         &mut self,
         part: &mut Field<'_>,
         file_name: String,
-    ) -> Result<Option<Value<'static>>, Refusal> {
+    ) -> Result<Option<Sent<'static>>, Refusal> {
         let mut chunk = self.feed.chunk(part).await?;
         // This is what a browser sends for a file input that was left empty.
         if chunk.is_none() && file_name.is_empty() {
@@ -170,7 +165,7 @@ impl Receiver {
         };
         self.count_text(upload.file_name.len() + upload.content_type().map_or(0, str::len))?;
         self.received.files.push(upload);
-        Ok(Some(Value::File(self.received.files.len() - 1)))
+        Ok(Some(Sent::file(self.received.files.len() - 1)))
     }
 }
 

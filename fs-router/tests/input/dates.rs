@@ -70,3 +70,14 @@ async fn text_that_looks_like_a_date_is_left_as_it_is() {
     let cases = [(r#"{"v":"2031-01-02 03:04"}"#, v("2031-01-02 03:04"))];
     Ways::of::<One<String>>().all(&cases).await;
 }
+
+#[tokio::test]
+async fn a_duration_is_read_as_its_type_writes_it() {
+    let written = ["PT0.5S", "-PT1H", "PT1H1S"].map(|text| (text, v(text)));
+    let wrong = ["P", "PT", "PT1", "PT1S1H", "P1H", "PT.5S", "1H"];
+    let wrong = wrong.map(|text| (text, Err(&["/v must be a duration"][..])));
+    let cases = [&written[..], &wrong].concat();
+    assert_text::<One<jiff::SignedDuration>>(&cases).await;
+    assert_text::<One<jiff::Span>>(&cases).await;
+    assert_text::<One<jiff::Span>>(&[("P1Y2W", v("P1Y2W"))]).await;
+}

@@ -156,3 +156,23 @@ async fn a_default_is_the_apps_own_and_is_not_checked() {
     Ways::of::<Defaulted>().all(&cases).await;
     Ways::of::<Beside<Defaulted>>().all(&cases).await;
 }
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(transform = closed_around_an_open_branch)]
+struct Open {
+    a: u8,
+}
+
+fn closed_around_an_open_branch(schema: &mut schemars::Schema) {
+    let branch = json!({ "properties": { "a": { "maximum": 5 } }, "unevaluatedProperties": true });
+    *schema = schemars::json_schema!({ "type": "object", "allOf": [branch], "unevaluatedProperties": false });
+}
+
+#[tokio::test]
+async fn a_key_that_a_branch_has_evaluated_is_not_unevaluated() {
+    let cases = [
+        (r#"{"a":1,"extra":2}"#, Ok(json!({ "a": 1 }))),
+        (r#"{"a":6}"#, Err(&["/a must be at most 5"][..])),
+    ];
+    Ways::of::<Open>().json(&cases).await;
+}

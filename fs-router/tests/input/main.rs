@@ -4,6 +4,7 @@
 //! seeded random input instead, and have another library judge the outcome.
 
 mod aliases;
+mod bounds;
 mod brackets;
 mod dates;
 mod decimals;

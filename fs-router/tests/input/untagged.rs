@@ -88,3 +88,20 @@ async fn a_number_that_does_not_fit_one_variants_type_has_the_rules_of_the_next(
     ];
     Ways::of::<One<Size>>().json(&cases).await;
 }
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "an id or a slug")]
+enum Key {
+    Id(uuid::Uuid),
+    Slug(#[schemars(length(max = 5))] String),
+}
+
+#[tokio::test]
+async fn an_enum_that_gives_up_in_words_of_its_own_is_read_like_any_other() {
+    let id = "67e55044-10b1-426f-9247-bb680e5fe0c8";
+    let too_long = Err(&["/v must be at most 5 characters long"][..]);
+    assert_text::<One<Key>>(&[("tea", v("tea")), (id, v(id)), ("oolong", too_long)]).await;
+    Ways::of::<Vec<Key>>()
+        .json(&[(r#"["tea","oolong"]"#, Err(&["/1 must be at most 5"]))])
+        .await;
+}

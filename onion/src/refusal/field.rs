@@ -18,12 +18,14 @@ pub enum RequestPart {
 }
 
 /// One broken rule, in words fit to show a person.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Eq, Serialize)]
 pub struct FieldError {
     #[serde(skip)]
     part: RequestPart,
     path: String,
     message: String,
+    #[serde(skip)]
+    rule: Option<&'static str>,
 }
 
 impl FieldError {
@@ -34,7 +36,21 @@ impl FieldError {
             part,
             path: path.into(),
             message: message.into(),
+            rule: None,
         }
+    }
+
+    /// Names the [rule](Self::rule) that failed.
+    #[must_use]
+    pub fn with_rule(mut self, rule: &'static str) -> Self {
+        self.rule = Some(rule);
+        self
+    }
+
+    /// The JSON Schema keyword that failed, such as `minLength`, `required` or `type`, for a hook
+    /// that words errors itself. Input that could not be read, or that code has refused, has none.
+    pub fn rule(&self) -> Option<&str> {
+        self.rule
     }
 
     /// The part of the request that the field is in.
@@ -50,5 +66,12 @@ impl FieldError {
     /// What is wrong with it.
     pub fn message(&self) -> &str {
         &self.message
+    }
+}
+
+/// Two errors are equal if they tell the client the same.
+impl PartialEq for FieldError {
+    fn eq(&self, other: &Self) -> bool {
+        (self.part, &self.path, &self.message) == (other.part, &other.path, &other.message)
     }
 }

@@ -8,7 +8,7 @@ use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value};
 
 use crate::extract::headers::header_name;
-use crate::validate::schema::Definitions;
+use fs_router_input::schema::Definitions;
 
 pub(super) struct Names {
     root: Value,
@@ -30,7 +30,7 @@ impl Names {
     pub(super) fn pointer(&self, steps: &[String]) -> String {
         let (mut pointer, mut schema) = (String::new(), &self.root);
         for (depth, step) in steps.iter().enumerate() {
-            let forms = Definitions(&self.definitions).forms(schema);
+            let forms = Definitions(&self.definitions).branches(schema);
             let name = if let Some((name, inner)) = property(&forms, step) {
                 schema = inner;
                 name

@@ -37,8 +37,12 @@ pub fn render(package: &str, answers: &Answers, source: &Source) -> Result<Vec<(
             folder: folder.to_owned(),
         })
     };
-    let mut router_for_tests = dependency(ROUTER, "fs-router");
-    router_for_tests.insert("features", toml_edit::Value::from_iter(["test-client"]));
+    let [router, router_for_tests] = ["lite", "test-client"].map(|feature| {
+        let mut router = dependency(ROUTER, "fs-router");
+        router.insert("default-features", false.into());
+        router.insert("features", toml_edit::Value::from_iter([feature]));
+        router
+    });
     let hello = answers
         .api
         .as_ref()
@@ -49,7 +53,7 @@ pub fn render(package: &str, answers: &Answers, source: &Source) -> Result<Vec<(
         "pages": answers.pages,
         "debug": answers.debug,
         "hello": hello,
-        "router": dependency(ROUTER, "fs-router").to_string(),
+        "router": router.to_string(),
         "router_for_tests": router_for_tests.to_string(),
         "codegen": dependency("tower-fs-router-codegen", "fs-router/codegen").to_string(),
     });

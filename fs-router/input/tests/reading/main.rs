@@ -1,0 +1,21 @@
+//! What only this crate's interface shows. The router's tests have the tables of cases.
+
+mod agreement;
+mod growth;
+
+use fs_router_input::{Errors, Limits, Rules};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+
+fn no_errors() -> Errors {
+    Errors::new(Limits {
+        depth: 128,
+        errors: 100,
+    })
+}
+
+/// An error is the path of each.
+fn read<T: DeserializeOwned + JsonSchema + 'static>(json: &str) -> Result<T, Vec<String>> {
+    let outcome = Rules::of::<T>().unwrap().read_json(json, no_errors());
+    outcome.map_err(|errors| errors.into_iter().map(|own| own.path).collect())
+}
