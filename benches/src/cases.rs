@@ -77,12 +77,17 @@ impl<S: Service<Request, Response = Response, Error = Infallible>> Router for S 
 
 /// Sends `request` and reads the response to its end. Gives the status and the body's length.
 ///
-/// Nothing here ever waits, so no executor is needed, and none is measured.
+/// Nothing here waits for anything, though a large body gives way once. So no executor is measured.
 #[inline]
 pub fn send(router: &mut impl Router, request: Request) -> (StatusCode, usize) {
     let context = &mut Context::from_waker(Waker::noop());
-    let Poll::Ready(Ok(response)) = &mut pin!(router.call(request)).poll(context) else {
-        panic!("the router should answer at once");
+    let mut answer = pin!(router.call(request));
+    let mut outcome = answer.as_mut().poll(context);
+    while outcome.is_pending() {
+        outcome = answer.as_mut().poll(context);
+    }
+    let Poll::Ready(Ok(response)) = &mut outcome else {
+        unreachable!("it is ready, and cannot fail");
     };
     let mut length = 0;
     while let Poll::Ready(Some(Ok(frame))) = Pin::new(response.body_mut()).poll_frame(context) {

@@ -198,9 +198,16 @@ pub(crate) fn rows(count: usize, user: &User) -> Vec<Row> {
 }
 
 pub(crate) fn row(shop: usize, member: Member, tenant: &Tenant) -> Row {
-    Row {
-        id: shop + member.0,
-        name: "The shop on the corner".to_owned(),
-        owner: tenant.0.to_str().unwrap_or_default().to_owned(),
+    Row::of(shop, member, tenant.0.to_str().unwrap_or_default())
+}
+
+impl Row {
+    /// What the routes of a shop answer.
+    pub fn of(shop: usize, member: Member, tenant: &str) -> Self {
+        Self {
+            id: shop + member.0,
+            name: "The shop on the corner".to_owned(),
+            owner: tenant.to_owned(),
+        }
     }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod budget;
 mod describe;
 mod endpoint;
 mod extract;
@@ -8,6 +9,7 @@ mod files;
 mod handler;
 #[cfg(feature = "hooks")]
 pub mod hooks;
+mod intake;
 mod limits;
 mod macros;
 mod manifest;

@@ -19,12 +19,16 @@ pub struct Limits {
     /// `None` leaves the choice to axum-core's `DefaultBodyLimit`, which an outer app may have set.
     pub(crate) body: Option<usize>,
     pub(crate) body_idle: Duration,
+    body_memory: usize,
     pub(crate) json_depth: usize,
     pub(crate) uri: usize,
     pub(crate) pairs: usize,
     pub(crate) upload: u64,
     pub(crate) field_errors: usize,
 }
+
+/// That of axum-core.
+pub(crate) const DEFAULT_BODY: u64 = 2 << 20;
 
 /// The nesting at which serde_json gives up.
 pub(crate) const JSON_DEPTH: usize = 128;
@@ -35,6 +39,7 @@ impl Limits {
         Self {
             body: None,
             body_idle: Duration::from_secs(60),
+            body_memory: 128 << 20,
             json_depth: JSON_DEPTH,
             uri: 16 << 10,
             pairs: 1000,
@@ -54,6 +59,14 @@ impl Limits {
     /// handler streams has no such limit. `Duration::MAX` turns it off.
     pub const fn body_idle(mut self, pause: Duration) -> Self {
         self.body_idle = pause;
+        self
+    }
+
+    /// The memory for all bodies that are being gathered, inflated and checked: 128 MiB, and never
+    /// less than four times the [`body`](Self::body) limit. Further bodies wait, by not being read,
+    /// and get a 503 after 30 s. The first 16 KiB of each are free.
+    pub const fn body_memory(mut self, bytes: usize) -> Self {
+        self.body_memory = bytes;
         self
     }
 
@@ -85,6 +98,14 @@ impl Limits {
     pub const fn field_errors(mut self, count: usize) -> Self {
         self.field_errors = count;
         self
+    }
+
+    pub(crate) fn body_or_default(&self) -> u64 {
+        self.body.map_or(DEFAULT_BODY, |own| own as u64)
+    }
+
+    pub(crate) fn memory(&self) -> u64 {
+        (self.body_memory as u64).max(self.body_or_default().saturating_mul(4))
     }
 
     pub(crate) fn mistakes(&self) -> impl Iterator<Item = String> {

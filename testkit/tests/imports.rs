@@ -20,6 +20,8 @@ const ROOMS: &[&[&str]] = &[
     &["response"],
     &["endpoint"],
     &["describe"],
+    &["intake"],
+    &["budget"],
     &["limits", "macros"],
 ];
 

@@ -1,5 +1,6 @@
 //! The programs that make the load, and what they report.
 
+use benches::work::{ORDER, SEARCH};
 use fs_router::BoxError;
 
 use crate::{on_core, word};
@@ -20,6 +21,12 @@ pub enum Load {
     Https,
     /// The plain load, with and without telemetry that samples nothing.
     Telemetry,
+    /// The plain load on the route that has a guard, a query and JSON.
+    Whole,
+    /// The same over HTTP/2.
+    WholeHttp2,
+    /// The same, with a connection for each request.
+    WholeShort,
 }
 
 pub struct Outcome {
@@ -30,13 +37,16 @@ pub struct Outcome {
 }
 
 impl Load {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 9] = [
         Self::Plain,
         Self::Pipelined,
         Self::Http2,
         Self::Http2CurrentThread,
         Self::Https,
         Self::Telemetry,
+        Self::Whole,
+        Self::WholeHttp2,
+        Self::WholeShort,
     ];
 
     pub fn name(self) -> &'static str {
@@ -47,7 +57,32 @@ impl Load {
             Self::Http2CurrentThread => "http2-current-thread",
             Self::Https => "https",
             Self::Telemetry => "telemetry",
+            Self::Whole => "whole",
+            Self::WholeHttp2 => "whole-http2",
+            Self::WholeShort => "whole-short",
         }
+    }
+
+    fn apply_whole(self, address: &str, seconds: u32) -> Result<Outcome, BoxError> {
+        let url = &format!("http://{address}/api/guarded/shops/4821/orders?{SEARCH}");
+        let headers = ["-Hcontent-type: application/json", "-Hx-tenant: acme"];
+        let file = tempfile::NamedTempFile::new()?;
+        let path = file.path().display();
+        if self == Self::WholeHttp2 {
+            std::fs::write(&file, ORDER)?;
+            return h2load(
+                &[headers[0], headers[1], &format!("--data={path}"), url],
+                seconds,
+            );
+        }
+        std::fs::write(&file, format!("wrk.method = 'POST'\nwrk.body = '{ORDER}'"))?;
+        let (script, close) = (format!("--script={path}"), "-Hconnection: close");
+        let options = [headers[0], headers[1], &script, url, close];
+        Ok(wrk(
+            &options[..4 + usize::from(self == Self::WholeShort)],
+            seconds,
+        )?
+        .1)
     }
 
     /// Fails unless every request succeeded.
@@ -56,21 +91,22 @@ impl Load {
         let url = &format!("{scheme}://{address}/api/text");
         match self {
             Self::Plain | Self::Https | Self::Telemetry => {
-                let (report, outcome) = wrk("--latency", url, seconds)?;
+                let (report, outcome) = wrk(&["--latency", url], seconds)?;
                 let p99_ms = Some(milliseconds(word(&report, "99%", 1)?)?);
                 Ok(Outcome { p99_ms, ..outcome })
             }
-            Self::Pipelined => Ok(wrk(&format!("--script={PIPELINE}"), url, seconds)?.1),
-            Self::Http2 | Self::Http2CurrentThread => h2load(url, seconds),
+            Self::Pipelined => Ok(wrk(&[&format!("--script={PIPELINE}"), url], seconds)?.1),
+            Self::Http2 | Self::Http2CurrentThread => h2load(&[url], seconds),
+            Self::Whole | Self::WholeHttp2 | Self::WholeShort => self.apply_whole(address, seconds),
         }
     }
 }
 
-fn wrk(option: &str, url: &str, seconds: u32) -> Result<(String, Outcome), BoxError> {
+fn wrk(options: &[&str], seconds: u32) -> Result<(String, Outcome), BoxError> {
     let duration = format!("--duration={seconds}s");
     let report = run(
         "wrk",
-        &["--threads=1", "--connections=64", &duration, option, url],
+        &[&["--threads=1", "--connections=64", &duration], options].concat(),
     )?;
     if report.contains("Non-2xx") || report.contains("Socket errors") {
         return Err(format!("some requests failed: {report}").into());
@@ -83,16 +119,15 @@ fn wrk(option: &str, url: &str, seconds: u32) -> Result<(String, Outcome), BoxEr
     Ok((report, outcome))
 }
 
-fn h2load(url: &str, seconds: u32) -> Result<Outcome, BoxError> {
+fn h2load(options: &[&str], seconds: u32) -> Result<Outcome, BoxError> {
     let duration = format!("--duration={seconds}");
     let report = run(
         "h2load",
         &[
-            "--clients=16",
-            "--max-concurrent-streams=16",
-            &duration,
-            url,
-        ],
+            &["--clients=16", "--max-concurrent-streams=16", &duration],
+            options,
+        ]
+        .concat(),
     )?;
     if !report.contains(" 0 failed, 0 errored, 0 timeout") {
         return Err(format!("some requests failed: {report}").into());

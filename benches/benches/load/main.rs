@@ -1,5 +1,5 @@
 //! Servers on one core under load from another, on loopback:
-//! `load [plain|pipelined|http2|http2-current-thread|https|telemetry]...`.
+//! `load [plain|pipelined|http2|http2-current-thread|https|telemetry|whole|whole-http2|whole-short]...`.
 //! Linux only: it needs `taskset`, `/proc`, two cores, wrk, h2load and openssl.
 //!
 //! Under `cargo test` it makes one short round, to show that it still works.
@@ -35,6 +35,9 @@ fn servers(load: Load) -> Vec<[&'static str; 3]> {
         Load::Http2 | Load::Http2CurrentThread => vec![hyper, ours],
         Load::Https => vec![actix, ours],
         Load::Telemetry => vec![["fs-router, without", OURS, "plain"], ours],
+        Load::Whole | Load::WholeHttp2 | Load::WholeShort => {
+            vec![ours, ["fs-router, per_core", OURS, "per-core"], actix]
+        }
     }
 }
 

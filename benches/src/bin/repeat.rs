@@ -24,8 +24,11 @@ fn repeat(router: &mut impl Router, probes: &[Probe], count: usize) {
     }
 }
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<(), BoxError> {
+fn main() -> Result<(), BoxError> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .build()?;
+    let _context = runtime.enter();
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let [name, side, count] = &arguments[..] else {
         return Err("usage: repeat CASE fs-router|axum|axum-layers COUNT".into());

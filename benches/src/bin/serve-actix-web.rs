@@ -1,11 +1,13 @@
-//! actix-web with five middleware, for the load test: `serve-actix-web [https]`.
+//! actix-web for the load test: `serve-actix-web [LOAD]`.
 
 use actix_web::body::MessageBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::error::ErrorBadRequest;
 use actix_web::middleware::{Next, from_fn};
-use actix_web::{App, Error, HttpServer, rt, web};
-use benches::work::{HELLO, look_at};
+use actix_web::{App, Error, HttpMessage, HttpRequest, HttpServer, rt, web};
+use benches::work::{HELLO, Member, Order, Row, Search, look_at};
 use fs_router::BoxError;
+use garde::Validate;
 use rustls::ServerConfig;
 use rustls::crypto::aws_lc_rs;
 use rustls::pki_types::pem::PemObject;
@@ -19,6 +21,48 @@ async fn proceed(
     next.call(request).await
 }
 
+async fn guard(
+    request: ServiceRequest,
+    next: Next<impl MessageBody>,
+) -> Result<ServiceResponse<impl MessageBody>, Error> {
+    request
+        .extensions_mut()
+        .insert(Member(request.method().as_str().len()));
+    next.call(request).await
+}
+
+async fn whole(
+    member: web::ReqData<Member>,
+    shop: web::Path<usize>,
+    search: web::Query<Search>,
+    request: HttpRequest,
+    order: web::Json<Order>,
+) -> Result<web::Json<Row>, Error> {
+    search
+        .validate()
+        .and(order.validate())
+        .map_err(ErrorBadRequest)?;
+    let tenant = request
+        .headers()
+        .get("x-tenant")
+        .and_then(|own| own.to_str().ok());
+    Ok(web::Json(Row::of(
+        *shop,
+        *member,
+        tenant.ok_or_else(|| ErrorBadRequest("no tenant"))?,
+    )))
+}
+
+fn serve_whole() -> Result<(), BoxError> {
+    let route = || web::post().to(whole).wrap(from_fn(guard));
+    let app = move || App::new().route("/api/guarded/shops/{shop}/orders", route());
+    let server = HttpServer::new(app)
+        .tcp_nodelay(true)
+        .bind_auto_h2c("127.0.0.1:0")?;
+    println!("{}", server.addrs()[0]);
+    Ok(rt::System::new().block_on(async { server.run().await })?)
+}
+
 fn tls() -> Result<ServerConfig, BoxError> {
     let chain = vec![CertificateDer::from_pem_file("chain.pem")?];
     Ok(
@@ -30,6 +74,9 @@ fn tls() -> Result<ServerConfig, BoxError> {
 }
 
 fn main() -> Result<(), BoxError> {
+    if std::env::args().any(|load| load.starts_with("whole")) {
+        return serve_whole();
+    }
     let app = || {
         App::new()
             .route("/api/text", web::get().to(async || HELLO))

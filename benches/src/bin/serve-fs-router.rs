@@ -16,8 +16,14 @@ async fn run(load: &str) -> Result<(), BoxError> {
         _export = Some(onion_telemetry::export()?);
         builder = builder.middleware(Onion::new().with(Telemetry::new()));
     }
-    let router = ours::layered_on(builder, Behaviour::Continue, 5);
+    let router = match load == "per-core" || load.starts_with("whole") {
+        true => builder.build()?,
+        false => ours::layered_on(builder, Behaviour::Continue, 5),
+    };
     let mut server = router.bind("127.0.0.1:0").await?;
+    if load == "per-core" {
+        server = server.per_core();
+    }
     if load == "https" {
         server = server.tls(Tls::from_pem_files("chain.pem", "key.pem")?);
     }

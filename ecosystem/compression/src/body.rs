@@ -1,6 +1,6 @@
 //! A response body that is compressed as it is read.
 
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll, ready};
 use std::{io, mem};
 
@@ -14,7 +14,7 @@ use tokio::io::AsyncWrite;
 use crate::encoder::Encoder;
 
 /// How much is compressed before other tasks get a turn.
-const SLICE: usize = 64 * 1024;
+const SLICE: usize = 16 * 1024;
 
 pub(crate) struct Compressed {
     body: Body,
@@ -49,7 +49,9 @@ impl Compressed {
         let mut pending = false;
         if self.work >= SLICE {
             self.work = 0;
-            context.waker().wake_by_ref();
+            // This wakes the task once the runtime has looked for new requests. A plain wake would
+            // put that off for dozens of slices.
+            let _ = pin!(tokio::task::yield_now()).poll(context);
             pending = true;
         } else if !self.input.is_empty() {
             let slice = &self.input[..self.input.len().min(SLICE)];

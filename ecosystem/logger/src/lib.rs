@@ -5,6 +5,7 @@ mod error;
 mod middleware;
 mod options;
 mod output;
+mod queue;
 mod redaction;
 mod request_id;
 mod service;

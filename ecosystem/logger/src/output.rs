@@ -7,8 +7,11 @@ use std::sync::{Mutex, Once, OnceLock};
 use tracing::Level;
 use tracing::subscriber::{NoSubscriber, set_global_default};
 use tracing_subscriber::filter::{ParseError, Targets};
+use tracing_subscriber::fmt::writer::BoxMakeWriter;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::{Layer, Registry, fmt, registry};
+
+use crate::queue::{Queue, flush_when_this_thread_ends};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) enum Format {
@@ -37,6 +40,8 @@ pub fn ensure() {
 
 pub(crate) fn prefer(format: Format) {
     PREFERRED.get_or_init(|| format);
+    // A router is built on the thread that ends the process.
+    flush_when_this_thread_ends();
 }
 
 /// Called for a request and not at construction: an app may set its subscriber after it has built
@@ -53,9 +58,14 @@ pub(crate) fn ensure_in(format: Format) {
 fn install(format: Format) {
     let coloured =
         stdout().is_terminal() && env::var_os("NO_COLOR").is_none_or(|set| set.is_empty());
+    let writer = match Queue::start() {
+        Ok(()) => BoxMakeWriter::new(|| Queue),
+        Err(_) => BoxMakeWriter::new(stdout),
+    };
+    let printer = fmt::layer().with_writer(writer);
     let printer = match format {
-        Format::Text => fmt::layer().with_ansi(coloured).with_target(false).boxed(),
-        Format::Json => fmt::layer()
+        Format::Text => printer.with_ansi(coloured).with_target(false).boxed(),
+        Format::Json => printer
             .json()
             .flatten_event(true)
             .with_span_list(false)

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use onion::http::{StatusCode, Version};
-use opentelemetry::metrics::{BoundHistogram, Histogram, Meter};
+use opentelemetry::metrics::{BoundHistogram, Counter, Histogram, Meter};
 use opentelemetry_sdk::metrics::{Instrument, Stream};
 use opentelemetry_semantic_conventions::metric::HTTP_SERVER_REQUEST_DURATION;
 
@@ -37,6 +37,7 @@ struct Active {
 
 pub(crate) struct Instruments {
     duration: Histogram<f64>,
+    shed: Counter<u64>,
     /// One for each [`Kind`].
     active: Arc<[Active]>,
 }
@@ -68,7 +69,20 @@ impl Instruments {
             .with_unit("s")
             .with_boundaries(BUCKETS.into())
             .build();
-        Self { duration, active }
+        let shed = meter
+            .u64_counter("http.server.shed_requests")
+            .with_description("Requests that were refused because the server is overloaded")
+            .with_unit("{request}")
+            .build();
+        Self {
+            duration,
+            shed,
+            active,
+        }
+    }
+
+    pub(crate) fn shed(&self, labels: &Labels) {
+        self.shed.add(1, &labels.attributes(None));
     }
 
     pub(crate) fn begin(&self, labels: &Labels) {

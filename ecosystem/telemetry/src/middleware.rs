@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use onion::http::StatusCode;
 use onion::{
-    DescribedLayer, Description, HttpService, Next, Onion, OnionService, Request, Response,
+    DescribedLayer, Description, HttpService, Next, Onion, OnionService, Refusal, Request, Response,
 };
 use onion_logger::subscriber;
 use opentelemetry::Context;
@@ -91,6 +91,10 @@ async fn observe(observation: Option<Observation>, request: Request, next: Next)
     };
     observation.status = Some(response.status());
     observation.labels.learn_route(&response);
+    let refusal = response.extensions().get::<Refusal>();
+    if refusal.is_some_and(|own| own.code() == "overloaded") {
+        Pipeline::get().instruments.shed(&observation.labels);
+    }
     response
 }
 

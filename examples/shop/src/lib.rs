@@ -21,6 +21,7 @@ use onion_body_size_limiter::BodySizeLimiter;
 use onion_cache::Cache;
 use onion_compression::Compression;
 use onion_cors::Cors;
+use onion_load_shedder::LoadShedder;
 use onion_logger::Logger;
 use onion_rate_limiter::RateLimiter;
 use onion_security_headers::SecurityHeaders;
@@ -38,6 +39,7 @@ pub fn builder(shop: Shop) -> Builder {
         .with(SecurityHeaders::new())
         .with(Compression::new())
         .with(RateLimiter::new(10_000, Duration::from_secs(60)))
+        .with(LoadShedder::new())
         .with(Timeout::new(Duration::from_secs(30)))
         .with(BodySizeLimiter::new(8 << 20))
         .with(Cache::new());

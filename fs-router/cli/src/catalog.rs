@@ -25,7 +25,7 @@ pub struct Secret {
 }
 
 /// In the order in which they work together, outermost first.
-pub static CATALOG: [Middleware; 12] = [
+pub static CATALOG: [Middleware; 13] = [
     Middleware {
         name: "telemetry",
         summary: "Measures and traces requests, for Prometheus and OpenTelemetry",
@@ -66,6 +66,12 @@ pub static CATALOG: [Middleware; 12] = [
         name: "rate-limiter",
         summary: "Gives each client a quota of requests",
         usage: "onion_rate_limiter::RateLimiter::new(100, std::time::Duration::from_secs(60))",
+        secret: None,
+    },
+    Middleware {
+        name: "load-shedder",
+        summary: "Answers 503 at once to what a route has no room for",
+        usage: "onion_load_shedder::LoadShedder::new()",
         secret: None,
     },
     Middleware {

@@ -4,6 +4,7 @@ mod ask_serde;
 mod budget;
 mod cost;
 mod errors;
+mod later;
 mod limits;
 mod message;
 mod number;
@@ -21,6 +22,7 @@ mod value;
 mod walk;
 
 pub use errors::{Error, Errors};
+pub use later::{Later, Output};
 pub use limits::Limits;
 pub use one_pass::text::Text;
 pub use outline::{Expected, Fields, Shape};

@@ -3,6 +3,7 @@
 use serde::de::DeserializeOwned;
 
 use crate::errors::Errors;
+use crate::later::{Later, Output};
 use crate::one_pass;
 use crate::one_pass::text::Text;
 use crate::outline::Fields;
@@ -15,15 +16,21 @@ use crate::value::Value;
 use crate::walk::Medium;
 
 impl Rules {
-    /// Reads JSON.
+    /// Reads JSON in one pass, if it is plain and valid.
     #[inline]
-    pub fn read_json<T: DeserializeOwned>(&self, text: &str, errors: Errors) -> Result<T, Errors> {
-        match one_pass::json::read(text, &self.plans, errors.limits.depth) {
-            Some(value) => Ok(value),
-            None => thoroughly(errors, |target, errors| {
-                self.check_json(text, target, errors)
-            }),
-        }
+    pub fn try_json<T: DeserializeOwned>(&self, text: &str, depth_limit: usize) -> Option<T> {
+        one_pass::json::read(text, &self.plans, depth_limit)
+    }
+
+    /// Reads any JSON, or finds what is wrong with it.
+    pub fn read_json<T: DeserializeOwned, Out: Output<T>>(
+        &self,
+        text: &str,
+        errors: Errors,
+    ) -> Result<Out, Errors> {
+        thoroughly(errors, |target, errors| {
+            self.check_json(text, target, errors)
+        })
     }
 
     /// Reads names and values in one pass, if they are plain and valid. A pair that could not be
@@ -52,6 +59,15 @@ impl Rules {
         medium: Medium,
         errors: Errors,
     ) -> Result<T, Errors> {
+        self.read_tree::<T, T>(sent, medium, errors)
+    }
+
+    fn read_tree<T: DeserializeOwned, Out: Output<T>>(
+        &self,
+        sent: &Value<'_>,
+        medium: Medium,
+        errors: Errors,
+    ) -> Result<Out, Errors> {
         thoroughly(errors, |mut target, errors| {
             thorough::read(self, (sent, 2 * sent.size()), medium, &mut target, errors);
         })
@@ -70,6 +86,7 @@ impl Rules {
             let mut dry = Target {
                 keep: &mut |_| Ok(()),
                 try_out: target.try_out,
+                tree: None,
             };
             thorough::read(
                 self,
@@ -99,28 +116,30 @@ impl Rules {
 
 impl Fields<'_> {
     /// Reads names and values, whose brackets make lists and objects.
-    pub fn read<T: DeserializeOwned>(
+    pub fn read<T: DeserializeOwned, Out: Output<T>>(
         self,
         mut pairs: Vec<Pair<'_>>,
         medium: Medium,
         errors: Errors,
-    ) -> Result<T, Errors> {
+    ) -> Result<Out, Errors> {
         let sent = brackets::nest(&mut pairs, errors.limits.depth, &|name| {
             self.is_literal(name)
         });
-        self.rules.read(&Sent(sent), medium, errors)
+        self.rules.read_tree(&sent, medium, errors)
     }
 }
 
-fn thoroughly<T: DeserializeOwned>(
+fn thoroughly<T: DeserializeOwned, Out: Output<T>>(
     mut errors: Errors,
     check: impl FnOnce(Target<'_>, &mut Errors),
-) -> Result<T, Errors> {
-    let mut kept = None;
+) -> Result<Out, Errors> {
+    let (mut kept, mut tree) = (None, Value::Null);
     let target = Target {
         keep: &mut |value: &Value<'_>| T::deserialize(Tree::new(value)).map(|own| kept = Some(own)),
         try_out: &|value| T::deserialize(Tree::new(value)).is_ok(),
+        tree: Out::IS_LATER.then_some(&mut tree),
     };
     check(target, &mut errors);
-    kept.filter(|_| errors.is_empty()).ok_or(errors)
+    let kept = kept.filter(|_| errors.is_empty()).ok_or(errors)?;
+    Ok(Out::new(kept, Later::new(tree)))
 }

@@ -18,6 +18,8 @@ pub(super) struct Target<'t> {
     pub(super) keep: &'t mut dyn FnMut(&Value<'_>) -> Result<(), Fault>,
     /// Reads a probe.
     pub(super) try_out: &'t dyn Fn(&Value<'_>) -> bool,
+    /// Gets the tree that was kept, if that is wanted.
+    pub(super) tree: Option<&'t mut Value<'static>>,
 }
 
 /// What was last kept is sound if this adds no error. `length` is that of the input, in bytes.
@@ -104,6 +106,9 @@ pub(super) fn read(
         }
         if errors.is_empty() && budget.is_spent() {
             errors.add("", message::UNCHECKABLE, None);
+        }
+        if let Some(tree) = target.tree.as_mut().filter(|_| errors.is_empty()) {
+            **tree = checked.value.into_owned();
         }
         return;
     }

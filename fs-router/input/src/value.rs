@@ -126,6 +126,32 @@ impl<'a> Value<'a> {
         Self::probe(Probe::Tripwire)
     }
 
+    /// For a checked tree, in which nothing else is left that serde reads.
+    pub(super) fn into_owned(self) -> Value<'static> {
+        let owned = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
+        match self {
+            Self::Bool(value) => Value::Bool(value),
+            Self::Number(digits) => Value::Number(owned(digits)),
+            Self::String(text) | Self::Text(text) => Value::String(owned(text)),
+            Self::File(position) => Value::File(position),
+            Self::List(List { items, .. }) | Self::Repeated(items) => {
+                Value::list(items.into_iter().map(Self::into_owned))
+            }
+            Self::Object(object) => {
+                let members = object
+                    .members
+                    .into_iter()
+                    .map(|Member { name, value, role }| Member {
+                        name: owned(name),
+                        value: value.into_owned(),
+                        role,
+                    });
+                Value::object(members, false)
+            }
+            Self::Null | Self::Flaw(_) | Self::Probe(_) | Self::LeftOut(_) => Value::Null,
+        }
+    }
+
     /// How many items of a list it stands for.
     pub(super) fn span(&self) -> usize {
         match self {

@@ -1,15 +1,16 @@
 //! The router's one extension: a request's route, and with it the limits, the refusal hook and the
 //! shutdown.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use axum_core::extract::DefaultBodyLimit;
 use http::Extensions;
 use http::uri::PathAndQuery;
 use http_body::Body as _;
-use onion::{Renderer, Request, RoutePattern};
+use onion::{Body, Renderer, Request, RoutePattern};
 
-use super::{Arrival, Endpoint};
+use super::{Arrival, Endpoint, Settings};
+use crate::intake::{Intake, Watch};
 use crate::matcher::{Capture, captures};
 
 #[derive(Clone)]
@@ -19,6 +20,8 @@ pub(crate) struct Matched {
     path: Option<PathAndQuery>,
     /// How many segments of the route lie at and above the handler or middleware that is running.
     pub(super) depth: usize,
+    /// That of the handler's last argument, for an extractor of ours to find.
+    intake: Option<Arc<Intake>>,
     #[cfg(feature = "server")]
     pub(crate) drain: Option<&'static super::Drain>,
 }
@@ -37,6 +40,7 @@ impl Matched {
             path: path.filter(|_| endpoint.has_params).cloned(),
             endpoint: Arc::clone(endpoint),
             depth: endpoint.stages[0].depths[0],
+            intake: None,
             #[cfg(feature = "server")]
             drain: arrival.map(|arrival| arrival.drain),
         };
@@ -124,4 +128,33 @@ impl Matched {
 pub(crate) fn limits(extensions: &Extensions) -> crate::limits::Limits {
     let settings = Matched::of(extensions).map(|matched| &matched.endpoint.settings);
     settings.map_or_else(Default::default, |settings| settings.limits)
+}
+
+/// Begins to watch a body that an extractor is about to gather.
+#[inline]
+pub(crate) fn watch(extensions: &mut Extensions, body: &mut Body) -> Watch {
+    static IN_ANOTHER_ROUTER: LazyLock<Settings> = LazyLock::new(Settings::default);
+    let Some(matched) = extensions.get_mut::<Matched>() else {
+        return Watch::over(body, &IN_ANOTHER_ROUTER.limits, &IN_ANOTHER_ROUTER.budget);
+    };
+    let settings = &matched.endpoint.settings;
+    let watch = Watch::over(body, &settings.limits, &settings.budget);
+    matched.intake = Some(Arc::clone(&watch.0));
+    watch
+}
+
+/// The body's intake, and a watch to keep if it had none, as in middleware that extracts by hand.
+#[cfg(feature = "__validate")]
+#[inline]
+pub(crate) fn intake(extensions: &mut Extensions, body: &mut Body) -> (Arc<Intake>, Option<Watch>) {
+    let current = extensions
+        .get_mut::<Matched>()
+        .and_then(|own| own.intake.take());
+    match current.filter(|own| !own.is_over()) {
+        Some(intake) => (intake, None),
+        None => {
+            let watch = watch(extensions, body);
+            (Arc::clone(&watch.0), Some(watch))
+        }
+    }
 }

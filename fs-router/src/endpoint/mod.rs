@@ -32,10 +32,11 @@ pub(crate) use self::direct::Direct;
 pub(crate) use self::drain::Drain;
 pub(crate) use self::leg::Leg;
 pub(crate) use self::level::{Level, Site};
-pub(crate) use self::matched::Matched;
+pub(crate) use self::matched::{Matched, watch};
 #[cfg(feature = "__validate")]
-pub(crate) use self::matched::limits;
+pub(crate) use self::matched::{intake, limits};
 pub(crate) use self::responder::Responder;
+use crate::budget::Budget;
 use crate::limits::Limits;
 use crate::matcher::Segment;
 
@@ -43,6 +44,7 @@ use crate::matcher::Segment;
 #[derive(Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
+    pub(crate) budget: Arc<Budget>,
     pub(crate) renderer: Option<Renderer>,
     /// What a proxy strips from each URL, with no trailing slash.
     pub(crate) public_prefix: String,

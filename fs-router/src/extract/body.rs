@@ -1,19 +1,17 @@
 //! Reading a request's body, within its limit.
 
 use std::error::Error;
-use std::fmt;
-use std::time::Duration;
 
 use bytes::Bytes;
 use encoding_rs::Encoding;
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, StatusCode};
 use http_body::Body as _;
-use http_body_util::LengthLimitError;
+use http_body_util::{BodyExt, LengthLimitError};
 use mime::Mime;
 use onion::{Body, Refusal};
 
-use super::pause::Paced;
+use crate::intake::Refused;
 use crate::limits::size;
 
 pub(crate) fn unsupported(message: String) -> Refusal {
@@ -24,18 +22,6 @@ pub(crate) fn too_large(limit: u64) -> Refusal {
     let message = format!("The body is larger than the limit of {}", size(limit));
     Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
 }
-
-/// The error of a body that knows which refusal it deserves.
-#[derive(Debug)]
-pub(super) struct Refused(pub(super) Refusal);
-
-impl fmt::Display for Refused {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.0.message())
-    }
-}
-
-impl Error for Refused {}
 
 /// The refusal for a body that gave an error.
 pub(crate) fn unreadable(error: axum_core::Error) -> Refusal {
@@ -98,20 +84,30 @@ pub(crate) fn declared_charset(media_type: &Mime) -> Result<Option<&'static Enco
 }
 
 /// Reads all of `body`. One that arrives in a single piece is not copied.
-pub(super) async fn collect(body: Body, limit: u64, pause: Duration) -> Result<Bytes, Refusal> {
+pub(super) async fn collect(mut body: Body, limit: u64) -> Result<Bytes, Refusal> {
     if body.size_hint().lower() > limit {
         return Err(too_large(limit));
     }
-    let (mut body, mut joined) = (Paced::new(body, pause), Vec::new());
-    while let Some(frame) = body.next().await? {
+    let mut joined = Vec::new();
+    while let Some(frame) = body.frame().await {
         let Ok(piece) = frame.map_err(unreadable)?.into_data() else {
             continue;
         };
-        if (joined.len() + piece.len()) as u64 > limit {
+        let length = joined.len() + piece.len();
+        if length as u64 > limit {
             return Err(too_large(limit));
         }
-        if joined.is_empty() && body.is_at_end() {
+        if joined.is_empty() && body.is_end_stream() {
             return Ok(piece);
+        }
+        if length > joined.capacity() {
+            // By half, since what is reserved here is not in the budget.
+            let to_come = body
+                .size_hint()
+                .upper()
+                .unwrap_or(u64::MAX)
+                .min(limit - length as u64);
+            joined.reserve_exact(piece.len() + to_come.min(length as u64 / 2) as usize);
         }
         joined.extend_from_slice(&piece);
     }

@@ -17,7 +17,6 @@ use onion::{Body, Request};
 use crate::endpoint;
 
 /// axum-core's own default.
-pub(super) const DEFAULT: u64 = 2 << 20;
 pub(super) const UNLIMITED: u64 = u64::MAX;
 
 pub(crate) fn of(extensions: &mut Extensions) -> u64 {
@@ -34,8 +33,7 @@ fn found_by(hinted: impl Fn(&mut Extensions) -> Option<u64>, extensions: &mut Ex
     if hinted(known.extensions_mut()) == Some(1) {
         return UNLIMITED;
     }
-    let own = endpoint::limits(extensions).body;
-    own.map_or(DEFAULT, |limit| limit as u64)
+    endpoint::limits(extensions).body_or_default()
 }
 
 fn hinted(extensions: &mut Extensions) -> Option<u64> {
@@ -63,6 +61,7 @@ impl http_body::Body for Endless {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::limits::DEFAULT_BODY as DEFAULT;
 
     fn under(limit: DefaultBodyLimit) -> Extensions {
         let mut request = Request::default();

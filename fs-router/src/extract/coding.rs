@@ -2,35 +2,36 @@
 
 use http::header::{ACCEPT_ENCODING, CONTENT_ENCODING};
 use http::{HeaderMap, HeaderValue};
-use onion::{Body, Refusal};
+use onion::Refusal;
 
 use super::body::unsupported;
 #[cfg(feature = "decompression")]
-use super::inflate::{Coding, inflate};
+pub(crate) use super::inflate::Coding;
 
-/// `body` as it was before the client compressed it, of which the caller will read `limit` bytes.
+/// Without the feature, there is none.
+#[cfg(not(feature = "decompression"))]
+#[derive(Clone, Copy)]
+pub(crate) enum Coding {}
+
 #[inline]
-pub(crate) fn decoded(headers: &HeaderMap, body: Body, limit: u64) -> Result<Body, Refusal> {
-    if headers.contains_key(CONTENT_ENCODING) {
-        return decode(headers, body, limit);
+pub(crate) fn of(headers: &HeaderMap) -> Result<Option<Coding>, Refusal> {
+    match headers.contains_key(CONTENT_ENCODING) {
+        true => named_in(headers),
+        false => Ok(None),
     }
-    Ok(body)
 }
 
 #[cold]
-#[cfg_attr(not(feature = "decompression"), expect(unused_variables))]
-fn decode(headers: &HeaderMap, body: Body, limit: u64) -> Result<Body, Refusal> {
+fn named_in(headers: &HeaderMap) -> Result<Option<Coding>, Refusal> {
     let lines = headers.get_all(CONTENT_ENCODING).into_iter();
     let mut names = lines
         .flat_map(|line| line.as_bytes().split(|byte| *byte == b','))
         .map(<[u8]>::trim_ascii)
         .filter(|name| !name.is_empty() && !name.eq_ignore_ascii_case(b"identity"));
     match (names.next(), names.next()) {
-        (None, _) => Ok(body),
+        (None, _) => Ok(None),
         #[cfg(feature = "decompression")]
-        (Some(name), None) if let Some(coding) = Coding::named(name) => {
-            inflate(body, coding, limit)
-        }
+        (Some(name), None) if let Some(coding) = Coding::named(name) => Ok(Some(coding)),
         (Some(_), None) => Err(refuse("a Content-Encoding that is not supported")),
         // Each layer would multiply what a small body can inflate to.
         (Some(_), Some(_)) => Err(refuse("more than one Content-Encoding")),

@@ -75,7 +75,7 @@ fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, 
         }
     }
     let (fields, limits) = (input::fields::<T>()?, &endpoint::limits(&parts.extensions));
-    let outcome = fields.read(
+    let outcome = fields.read::<T, T>(
         pairs(fields, &parts.headers),
         Medium::Headers,
         input::no_errors(limits),

@@ -1,7 +1,6 @@
 //! Inflating a compressed body as it arrives, a piece at a time and no further than its limit.
 
-use std::task::Poll;
-use std::{future, io, mem};
+use std::io;
 
 use async_compression::tokio::bufread as codecs;
 use bytes::{Bytes, BytesMut};
@@ -12,14 +11,16 @@ use onion::{Body, Refusal};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt};
 use tokio_util::io::StreamReader;
 
-use super::body::{Refused, too_large, unreadable};
-use super::body_limit::{DEFAULT, UNLIMITED};
+use super::body::{too_large, unreadable};
+use super::body_limit::UNLIMITED;
+use crate::intake::Refused;
+use crate::limits::DEFAULT_BODY;
 
 /// The most bytes that are inflated at once.
 const PIECE: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Coding {
+pub(crate) enum Coding {
     Gzip,
     Deflate,
     #[cfg(feature = "brotli")]
@@ -53,6 +54,17 @@ impl Coding {
         let is = |own: &str| name.eq_ignore_ascii_case(own.as_bytes());
         let known = Self::ALL.iter().copied().find(|coding| is(coding.name()));
         known.or_else(|| is("x-gzip").then_some(Self::Gzip))
+    }
+
+    /// The most memory that its decoder takes.
+    pub(crate) fn window(self) -> u64 {
+        match self {
+            Self::Gzip | Self::Deflate => 128 << 10,
+            #[cfg(feature = "brotli")]
+            Self::Brotli => 19 << 20,
+            #[cfg(feature = "zstd")]
+            Self::Zstd => 9 << 20,
+        }
     }
 
     fn decoder(self, first_byte: u8, source: Source) -> Box<dyn Decoder> {
@@ -103,10 +115,21 @@ decoders!(BrotliDecoder);
 #[cfg(feature = "zstd")]
 decoders!(ZstdDecoder);
 
-/// What `body` inflates to. Its errors are [`Refused`].
-pub(super) fn inflate(body: Body, coding: Coding, limit: u64) -> Result<Body, Refusal> {
+/// The most that a body may inflate to, and the most compressed bytes.
+pub(super) fn limits(limit: u64) -> [u64; 2] {
     // An app that lifts the limit may count the bytes on the wire instead, which a bomb gets past.
-    let limit = if limit == UNLIMITED { DEFAULT } else { limit };
+    let limit = if limit == UNLIMITED {
+        DEFAULT_BODY
+    } else {
+        limit
+    };
+    // Bytes that do not compress grow a little.
+    [limit, limit.saturating_add(limit / 128 + 1024)]
+}
+
+/// What `body` inflates to. Its errors are [`Refused`].
+pub(crate) fn inflate(body: Body, coding: Coding, limit: u64) -> Result<Body, Refusal> {
+    let [limit, _] = limits(limit);
     let mut source = source(body, limit)?;
     let opened = stream::once(async move {
         let first_byte = source.fill_buf().await?.first().copied();
@@ -126,8 +149,7 @@ pub(super) fn inflate(body: Body, coding: Coding, limit: u64) -> Result<Body, Re
 
 /// The compressed bytes have a limit too, since any number of them can inflate to nothing.
 fn source(body: Body, limit: u64) -> Result<Source, Refusal> {
-    // Bytes that do not compress grow a little.
-    let mut room = limit.saturating_add(limit / 128 + 1024);
+    let [_, mut room] = limits(limit);
     if body.size_hint().lower() > room {
         return Err(too_large(limit));
     }
@@ -164,23 +186,11 @@ impl Inflater {
             return Err(stop(too_large(self.limit)));
         }
         if piece.len() >= PIECE {
-            yield_now().await;
+            // A few bytes that have arrived can be megabytes of work, which would hold up others.
+            tokio::task::yield_now().await;
         }
         Ok(Some((piece.freeze(), self)))
     }
-}
-
-/// A few bytes that have arrived can be megabytes of work, which would hold up other tasks.
-async fn yield_now() {
-    let mut has_yielded = false;
-    let once = future::poll_fn(|context| {
-        if mem::replace(&mut has_yielded, true) {
-            return Poll::Ready(());
-        }
-        context.waker().wake_by_ref();
-        Poll::Pending
-    });
-    once.await;
 }
 
 fn stop(refusal: Refusal) -> io::Error {

@@ -15,9 +15,11 @@ mod describing;
 #[cfg(feature = "__validate")]
 mod document;
 #[cfg(feature = "__validate")]
+mod gathered;
+#[cfg(feature = "__validate")]
 mod headers;
 #[cfg(feature = "decompression")]
-mod inflate;
+pub(crate) mod inflate;
 #[cfg(feature = "__validate")]
 pub(crate) mod input;
 mod mount;
@@ -26,7 +28,6 @@ mod pairs;
 mod params;
 #[cfg(feature = "__validate")]
 mod path;
-pub(crate) mod pause;
 #[cfg(feature = "__validate")]
 mod query;
 #[cfg(any(feature = "garde", feature = "validator"))]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
-use fs_router_input::{Errors, Medium, Pair, Sent, Text};
+use fs_router_input::{Errors, Medium, Output, Pair, Rules, Sent, Text};
 use onion::{Refusal, RequestPart};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
@@ -11,24 +11,28 @@ use serde::de::DeserializeOwned;
 use super::{charset, input};
 use crate::Limits;
 
-/// Unlike a browser's parser, this reports bad bytes instead of replacing them.
 #[inline]
-pub(super) fn read<T: DeserializeOwned + JsonSchema + 'static>(
+pub(super) fn in_one_pass<T: DeserializeOwned>(
+    rules: &Rules,
+    encoded: &[u8],
+    encoding: Option<&'static Encoding>,
+    limits: &Limits,
+) -> Option<T> {
+    let is_utf8 = encoding.is_none_or(|own| own == UTF_8);
+    let (rest, left) = (
+        str::from_utf8(encoded).ok().filter(|_| is_utf8)?,
+        limits.pairs,
+    );
+    rules.try_fields(Utf8Pairs { rest, left })
+}
+
+/// Unlike a browser's parser, this reports bad bytes instead of replacing them.
+pub(super) fn thoroughly<T: DeserializeOwned + JsonSchema + 'static, Out: Output<T>>(
     encoded: &[u8],
     encoding: Option<&'static Encoding>,
     part: RequestPart,
     limits: &Limits,
-) -> Result<T, Refusal> {
-    let rules = input::rules::<T>()?;
-    if let (Ok(rest), true) = (
-        str::from_utf8(encoded),
-        encoding.is_none_or(|own| own == UTF_8),
-    ) && let Some(value) = rules.try_fields(Utf8Pairs {
-        rest,
-        left: limits.pairs,
-    }) {
-        return Ok(value);
-    }
+) -> Result<Out, Refusal> {
     let mut errors = input::no_errors(limits);
     let pairs = split(encoded, encoding, limits.pairs, &mut errors);
     let pairs = pairs.map_err(|fault| input::refuse_whole(part, fault))?;

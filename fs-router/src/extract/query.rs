@@ -5,7 +5,7 @@ use onion::{Refusal, RequestPart};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
-use super::pairs;
+use super::{input, pairs};
 use crate::endpoint;
 
 /// The query string, checked against the schema of `T`.
@@ -38,14 +38,13 @@ fn is_present(parts: &Parts) -> bool {
 }
 
 fn read<T: DeserializeOwned + JsonSchema + 'static>(parts: &Parts) -> Result<T, Refusal> {
-    let (query, limits) = (
-        parts.uri.query().unwrap_or_default(),
-        endpoint::limits(&parts.extensions),
-    );
-    pairs::read(
-        query.as_bytes(),
+    let (query, utf8) = (
+        parts.uri.query().unwrap_or_default().as_bytes(),
         Some(encoding_rs::UTF_8),
-        RequestPart::Query,
-        &limits,
-    )
+    );
+    let limits = &endpoint::limits(&parts.extensions);
+    match pairs::in_one_pass(input::rules::<T>()?, query, utf8, limits) {
+        Some(value) => Ok(value),
+        None => pairs::thoroughly::<T, T>(query, utf8, RequestPart::Query, limits),
+    }
 }

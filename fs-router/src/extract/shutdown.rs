@@ -36,6 +36,10 @@ use crate::endpoint::{Drain, Matched};
 pub struct Shutdown(Option<(&'static Drain, watch::Receiver<()>)>);
 
 impl Shutdown {
+    pub(crate) fn of(drain: Option<&'static Drain>) -> Self {
+        Self(drain.map(|drain| (drain, drain.hold())))
+    }
+
     /// Completes once the server has begun to shut down.
     pub async fn begun(&self) {
         match &self.0 {
@@ -50,7 +54,7 @@ impl<S: Sync> FromRequestParts<S> for Shutdown {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
         let drain = Matched::of(&parts.extensions).and_then(|matched| matched.drain);
-        Ok(Self(drain.map(|drain| (drain, drain.hold()))))
+        Ok(Self::of(drain))
     }
 }
 

@@ -6,11 +6,11 @@ use std::sync::{Arc, LazyLock};
 use axum::response::Redirect;
 use http::header::ACCEPT;
 use http::request::Parts;
-use http::{HeaderMap, StatusCode};
+use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use onion::{IntoResponse, Refusal, Response, append_vary};
 
 use super::content::Content;
-use crate::endpoint::Responder;
+use crate::endpoint::{Matched, Responder};
 use crate::extract::link_to_root;
 use crate::manifest::Role;
 use crate::matcher::Segment;
@@ -60,7 +60,16 @@ impl StaticFile {
     fn into_page<S>(self) -> Route<S> {
         self.route(Role::File, |content, parts| match slash_for_mount(parts) {
             Some(redirect) => Ok(redirect),
-            None => content.respond(&parts.headers),
+            None if !is_catch_all(parts) => content.respond(&parts.headers),
+            None => {
+                let mut response = match is_for_something_else(&parts.headers) {
+                    true => Refusal::not_found("No file has this URL").into_response(),
+                    false => content.respond(&parts.headers)?,
+                };
+                append_vary(response.headers_mut(), ACCEPT);
+                append_vary(response.headers_mut(), FETCH_DEST);
+                Ok(response)
+            }
         })
     }
 
@@ -116,6 +125,34 @@ fn slash_for_mount(parts: &Parts) -> Option<Response> {
         .map(|query| format!("?{query}"))
         .unwrap_or_default();
     Some(Redirect::temporary(&(root + &query)).into_response())
+}
+
+const FETCH_DEST: HeaderName = HeaderName::from_static("sec-fetch-dest");
+
+fn is_catch_all(parts: &Parts) -> bool {
+    let segments = Matched::of(&parts.extensions).map(|own| &own.endpoint().segments);
+    segments.is_some_and(|own| own.last().is_some_and(Segment::is_wildcard))
+}
+
+/// Whether it says that it is for a script, an image or the like, which a page cannot stand in for.
+fn is_for_something_else(headers: &HeaderMap) -> bool {
+    // `empty` is that of `fetch`, with which scripts also load pages.
+    const OF_PAGES: [&str; 7] = [
+        "document",
+        "embed",
+        "empty",
+        "fencedframe",
+        "frame",
+        "iframe",
+        "object",
+    ];
+    let is_not_a_page = |place: &HeaderValue| !OF_PAGES.iter().any(|own| place == own);
+    let names_another_type = |list: &HeaderValue| {
+        let list = list.as_bytes();
+        !list.is_empty() && !list.starts_with(b"*/*") && !list.starts_with(b"text/*")
+    };
+    headers.get(FETCH_DEST).is_some_and(is_not_a_page)
+        || headers.get(ACCEPT).is_some_and(names_another_type) && !wants_html(headers)
 }
 
 /// Whether the request is a browser's for a page. Other clients accept `*/*`, or name other types.

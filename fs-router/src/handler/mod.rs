@@ -14,7 +14,8 @@ use onion::{Body, IntoResponse, Response};
 
 use self::argument::{Argument, LastArgument};
 pub(crate) use self::erased::{Start, responder};
-use crate::extract::pause::Watch;
+use crate::endpoint::watch;
+use crate::intake::Watch;
 use crate::limits::Limits;
 
 /// An async function of up to 16 extractors. Not for implementing.
@@ -141,7 +142,8 @@ macro_rules! arities {
             ) -> Result<Self, Response> {
                 let mut rejections = Rejections::new(source, limits.field_errors);
                 $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
-                let watch = if $last::READS_BODY { Watch::over(body, limits.body_idle) } else { None };
+                let has_body = $last::READS_BODY && !http_body::Body::is_end_stream(body);
+                let watch = has_body.then(|| watch(&mut parts.extensions, body));
                 let $last = $last::extract(parts, body, state).await;
                 if let Some(refusal) = watch.and_then(Watch::refusal) {
                     return Err(refusal.into_response());

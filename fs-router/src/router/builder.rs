@@ -11,6 +11,7 @@ use super::policy::Policy;
 use super::resource::{Endpoints, Host};
 use super::table::{Plan, Table};
 use super::{BuildError, FsRouter, RouteInfo, Shared, check, debug, in_axum};
+use crate::budget::Budget;
 use crate::endpoint::{Level, Matched, Responder, Settings, Site};
 use crate::extract::public_prefix_mistake;
 use crate::manifest::{Entry, Role, level, refuse_grpc_without_body};
@@ -179,6 +180,7 @@ impl Builder {
     /// Replaces the default [`Limits`].
     pub fn limits(mut self, limits: Limits) -> Self {
         self.settings.limits = limits;
+        self.settings.budget = Arc::new(Budget::new(&limits));
         self
     }
 

@@ -78,6 +78,21 @@ impl FsRouter {
         self.0.document.value()
     }
 
+    /// The answer to a request that no route or middleware may see.
+    #[cfg(feature = "server")]
+    #[cold]
+    pub(crate) fn refuse(&self, method: &Method, refusal: onion::Refusal) -> RouterFuture {
+        let mut response = onion::IntoResponse::into_response(refusal);
+        let renderer = &self.0.table.not_found.settings.renderer;
+        onion::__private::render(renderer.as_ref(), &mut response);
+        RouterFuture {
+            way: Way::Chain(Box::pin(std::future::ready(response))),
+            pattern: None,
+            is_head: method == Method::HEAD,
+            resumes_panic: false,
+        }
+    }
+
     #[inline]
     pub(crate) fn dispatch<B>(
         &self,

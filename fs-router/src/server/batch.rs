@@ -45,6 +45,7 @@ struct State<S> {
     /// Whether the last poll that began a request began several.
     was_pipelined: bool,
     has_read_last: bool,
+    writes: usize,
 }
 
 impl<S> Clone for Batching<S> {
@@ -63,12 +64,18 @@ impl<S> Batching<S> {
             tasks: 0,
             was_pipelined: false,
             has_read_last: false,
+            writes: 0,
         })))
     }
 
     /// Whether bytes have come in since any last went out.
     pub(super) fn has_read_last(&self) -> bool {
         self.state().has_read_last
+    }
+
+    /// A number that changes whenever bytes go out.
+    pub(super) fn writes(&self) -> usize {
+        self.state().writes
     }
 
     fn state(&self) -> MutexGuard<'_, State<S>> {
@@ -177,7 +184,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Batching<S> {
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         let mut state = self.state();
-        state.has_read_last = false;
+        (state.has_read_last, state.writes) = (false, state.writes.wrapping_add(1));
         if state.holding_since.is_some() {
             let length: usize = slices.iter().map(|slice| slice.len()).sum();
             if state.held.len() + length <= MOST_BYTES {

@@ -13,15 +13,17 @@ use http::header::CONNECTION;
 use http::{HeaderValue, StatusCode, Version};
 use hyper::body::Incoming;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
 use hyper_util::server::conn::auto;
 use tokio::time::sleep;
 
+use super::admission::admit;
 use super::batch::Batching;
 use super::linger::Lingering;
 use super::listener::{Client, Stream};
 use super::outgoing::Outgoing;
 use super::patience::{Glance, Patience, Phase};
+use super::streams::Spawner;
 #[cfg(feature = "tls")]
 use super::tls::Tls;
 use crate::FsRouter;
@@ -33,10 +35,13 @@ const GRACE: Duration = Duration::from_millis(250);
 /// as it would one on a reused connection, or for the rest of a head.
 const HEAD_GRACE: Duration = Duration::from_millis(1750);
 
+/// How much of a request's body an HTTP/2 client may send before it is read.
+const STREAM_WINDOW: u32 = 128 << 10;
+
 /// What all connections of a server share.
 pub(super) struct Connections {
     router: FsRouter,
-    protocol: auto::Builder<TokioExecutor>,
+    protocol: auto::Builder<Spawner>,
     patience: Patience,
     drain: &'static Drain,
     #[cfg(feature = "tls")]
@@ -44,13 +49,23 @@ pub(super) struct Connections {
 }
 
 impl Connections {
-    pub(super) fn new(router: FsRouter, patience: Patience, drain: &'static Drain) -> Self {
-        let mut protocol = auto::Builder::new(TokioExecutor::new());
+    pub(super) fn new(
+        router: FsRouter,
+        patience: Patience,
+        streams: u32,
+        drain: &'static Drain,
+    ) -> Self {
+        let write_timeout = patience.write;
+        let mut protocol = auto::Builder::new(Spawner { write_timeout });
         protocol.http1().header_read_timeout(None);
         protocol
             .http2()
-            .timer(TokioTimer::new())
-            .keep_alive_interval(patience.head)
+            .max_concurrent_streams(streams)
+            .initial_stream_window_size(STREAM_WINDOW)
+            // Room for every stream, so that none waits behind one that is not being read.
+            .initial_connection_window_size(
+                streams.saturating_mul(STREAM_WINDOW).min(i32::MAX as u32),
+            )
             // hyper's own 16 KiB would refuse a long URL before the router's limit could name itself.
             .max_header_list_size(128 << 10)
             .enable_connect_protocol();
@@ -79,7 +94,12 @@ impl Connections {
     }
 
     pub(super) async fn serve(self: Arc<Self>, client: Client) {
-        let stream = Lingering::new(client.stream, client.place);
+        let stream = match client.socket.into_stream() {
+            Ok(stream) => Lingering::new(stream, client.place, self.patience.write),
+            Err(error) => {
+                return tracing::error!(target: "fs_router", %error, "cannot take up a connection");
+            }
+        };
         #[cfg(feature = "tls")]
         if let Some(tls) = &self.tls {
             if let Some(stream) = self.handshake(tls, stream, client.peer).await {
@@ -120,13 +140,16 @@ impl Connections {
         // Each request holds a clone of `under_way` until its body is out.
         let (begun, under_way) = (AtomicUsize::new(0), Arc::new(()));
         let is_http2 = AtomicBool::new(false);
-        let service = service_fn(|request: http::Request<Incoming>| {
+        let service = service_fn(|mut request: http::Request<Incoming>| {
             begun.store(begun.load(Relaxed).wrapping_add(1), Relaxed);
             let is_http1 = request.version() < Version::HTTP_2;
             is_http2.store(!is_http1, Relaxed);
             batching.begin(&request);
             let under_way = Arc::clone(&under_way);
-            let response = self.router.dispatch(request, Some(&arrival));
+            let response = match admit(&mut request) {
+                Ok(()) => self.router.dispatch(request, Some(&arrival)),
+                Err(refusal) => self.router.refuse(request.method(), refusal),
+            };
             response.map_ok(move |mut response| {
                 // Telling the client spares it from sending a request into a closing connection.
                 if drain.has_begun()
@@ -137,7 +160,7 @@ impl Connections {
                         .headers_mut()
                         .insert(CONNECTION, HeaderValue::from_static("close"));
                 }
-                Outgoing::wrap(response, under_way, drain)
+                Outgoing::wrap(response, under_way, drain, !is_http1)
             })
         });
         let io = TokioIo::new(batching.clone());
@@ -174,7 +197,16 @@ impl Connections {
             Some(outcome) => outcome,
             None => {
                 connection.as_mut().graceful_shutdown();
-                poll_fn(|context| batching.poll(connection.as_mut(), context)).await
+                // An HTTP/2 client may neither confirm the close nor take the last of a response.
+                let progress = || Glance {
+                    requests: batching.writes(),
+                    ..glance()
+                };
+                let patience = self.patience.when_closing();
+                tokio::select! {
+                    outcome = poll_fn(|context| batching.poll(connection.as_mut(), context)) => outcome,
+                    _ = patience.exhausted(progress), if is_http2.load(Relaxed) => return,
+                }
             }
         };
         if let Err(error) = outcome {

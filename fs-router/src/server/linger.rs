@@ -1,4 +1,4 @@
-//! Closing a connection without destroying the last response.
+//! Ending a connection: when its client takes nothing more, and without destroying the last response.
 //!
 //! Closing a socket that holds unread bytes sends a reset, and a client that is still uploading
 //! then never reads the 401 or 413 that it was sent. So the rest is read and dropped for a while.
@@ -21,18 +21,36 @@ const LONGEST: Duration = Duration::from_secs(5);
 
 pub(super) struct Lingering {
     stream: Stream,
+    write_timeout: Duration,
+    /// Runs while the socket has no room.
+    stall: Option<Pin<Box<Sleep>>>,
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
     /// It stays with the stream, which an upgrade takes out of the connection's task.
     _place: Option<OwnedSemaphorePermit>,
 }
 
 impl Lingering {
-    pub(super) fn new(stream: Stream, place: Option<OwnedSemaphorePermit>) -> Self {
+    pub(super) fn new(
+        stream: Stream,
+        place: Option<OwnedSemaphorePermit>,
+        write_timeout: Duration,
+    ) -> Self {
         Self {
             stream,
+            write_timeout,
+            stall: None,
             closing: None,
             _place: place,
         }
+    }
+
+    #[cold]
+    fn poll_stall(&mut self, context: &mut Context<'_>) -> Poll<io::Result<usize>> {
+        let timeout = self.write_timeout;
+        let timer = self.stall.get_or_insert_with(|| Box::pin(sleep(timeout)));
+        ready!(timer.as_mut().poll(context));
+        tracing::warn!(target: "fs_router", "a connection was closed, since its client took nothing more");
+        Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 }
 
@@ -50,11 +68,11 @@ impl AsyncRead for Lingering {
 impl AsyncWrite for Lingering {
     #[inline]
     fn poll_write(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write(context, bytes)
+        self.poll_write_vectored(context, &[IoSlice::new(bytes)])
     }
 
     #[inline]
@@ -63,7 +81,12 @@ impl AsyncWrite for Lingering {
         context: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write_vectored(context, slices)
+        let written = Pin::new(&mut self.stream).poll_write_vectored(context, slices);
+        if written.is_pending() {
+            return self.poll_stall(context);
+        }
+        self.stall = None;
+        written
     }
 
     fn is_write_vectored(&self) -> bool {

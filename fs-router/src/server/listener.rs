@@ -7,6 +7,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 #[cfg(unix)]
@@ -32,10 +33,27 @@ pub(super) trait Duplex: AsyncRead + AsyncWrite + Send + Unpin {}
 impl<S: AsyncRead + AsyncWrite + Send + Unpin> Duplex for S {}
 
 pub(super) struct Client {
-    pub(super) stream: Stream,
+    pub(super) socket: Accepted,
     pub(super) peer: SocketAddr,
     /// Its place under `max_connections`.
     pub(super) place: Option<OwnedSemaphorePermit>,
+}
+
+/// It belongs to no runtime yet, so that any can take it.
+pub(super) enum Accepted {
+    Tcp(std::net::TcpStream),
+    #[cfg(unix)]
+    Unix(std::os::unix::net::UnixStream),
+}
+
+impl Accepted {
+    pub(super) fn into_stream(self) -> io::Result<Stream> {
+        Ok(match self {
+            Self::Tcp(stream) => Box::new(TcpStream::from_std(stream)?),
+            #[cfg(unix)]
+            Self::Unix(stream) => Box::new(UnixStream::from_std(stream)?),
+        })
+    }
 }
 
 pub(super) struct Listener {
@@ -108,9 +126,15 @@ impl Listener {
         let mut pause = Duration::from_millis(5);
         loop {
             let accepted = match &self.socket {
-                Socket::Tcp(listener, _) => listener.accept().await.map(Client::tcp),
+                Socket::Tcp(listener, _) => match listener.accept().await {
+                    Ok((stream, peer)) => stream.into_std().map(|own| Client::tcp(own, peer)),
+                    Err(error) => Err(error),
+                },
                 #[cfg(unix)]
-                Socket::Unix(listener, _) => listener.accept().await.map(|own| Client::unix(own.0)),
+                Socket::Unix(listener, _) => {
+                    let accepted = listener.accept().await;
+                    accepted.and_then(|own| own.0.into_std()).map(Client::unix)
+                }
             };
             match accepted {
                 Ok(client) => return Client { place, ..client },
@@ -128,53 +152,70 @@ impl Listener {
         }
     }
 
-    /// Stops listening, and returns the connections that the system has already accepted, which
-    /// would be reset otherwise. On an inherited socket they wait for the next server.
-    pub(super) fn close(self) -> Vec<Client> {
-        if self.is_inherited {
-            return Vec::new();
-        }
-        let waiting = match self.socket {
-            Socket::Tcp(listener, _) => listener.into_std().map(|listener| {
-                all(|| {
+    /// Stops listening, once it has handed over the connections that the system has already
+    /// accepted, which would be reset otherwise. On an inherited socket they wait for the next server.
+    pub(super) async fn close(self, serve: impl FnMut(Client)) -> io::Result<()> {
+        match self.socket {
+            _ if self.is_inherited => {}
+            Socket::Tcp(listener, _) => {
+                let listener = listener.into_std()?;
+                let accept = || {
                     let (stream, peer) = listener.accept()?;
                     stream.set_nonblocking(true)?;
-                    Ok(Client::tcp((TcpStream::from_std(stream)?, peer)))
-                })
-            }),
+                    Ok(Client::tcp(stream, peer))
+                };
+                empty_queue(accept, serve).await;
+            }
             #[cfg(unix)]
-            Socket::Unix(listener, file) => listener.into_std().map(|listener| {
+            Socket::Unix(listener, file) => {
+                let listener = listener.into_std()?;
                 drop(file);
-                all(|| {
+                let accept = || {
                     let (stream, _) = listener.accept()?;
                     stream.set_nonblocking(true)?;
-                    UnixStream::from_std(stream).map(Client::unix)
-                })
-            }),
-        };
-        waiting.unwrap_or_default()
+                    Ok(Client::unix(stream))
+                };
+                empty_queue(accept, serve).await;
+            }
+        }
+        Ok(())
     }
 }
 
-fn all(mut accept: impl FnMut() -> io::Result<Client>) -> Vec<Client> {
-    (0..BACKLOG).map_while(|_| accept().ok()).collect()
+async fn empty_queue(
+    mut accept: impl FnMut() -> io::Result<Client>,
+    mut serve: impl FnMut(Client),
+) {
+    for _ in 0..BACKLOG {
+        match accept() {
+            Ok(client) => serve(client),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => return,
+            // Most likely there is no descriptor left, until a connection closes.
+            Err(_) => sleep(Duration::from_millis(10)).await,
+        }
+    }
 }
 
 impl Client {
-    fn tcp((stream, peer): (TcpStream, SocketAddr)) -> Self {
-        // Without it the connection is only slower.
-        let _ = stream.set_nodelay(true);
+    fn tcp(stream: std::net::TcpStream, peer: SocketAddr) -> Self {
+        // Without these the connection is only slower, or slower to notice a client that has gone.
+        let socket = SockRef::from(&stream);
+        let _ = socket.set_tcp_nodelay(true);
+        let _ = socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(Duration::from_secs(60)));
+        // With megabytes unsent in the socket, a slow reader would look like one that has stopped.
+        #[cfg(any(target_os = "android", target_os = "linux"))]
+        let _ = socket.set_tcp_notsent_lowat(128 << 10);
         Self {
-            stream: Box::new(stream),
+            socket: Accepted::Tcp(stream),
             peer,
             place: None,
         }
     }
 
     #[cfg(unix)]
-    fn unix(stream: UnixStream) -> Self {
+    fn unix(stream: std::os::unix::net::UnixStream) -> Self {
         Self {
-            stream: Box::new(stream),
+            socket: Accepted::Unix(stream),
             peer: THIS_MACHINE,
             place: None,
         }

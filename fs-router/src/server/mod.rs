@@ -1,47 +1,44 @@
 //! Serving a router by itself, on hyper.
 //!
 //! ```text
-//! listener → linger → tls → batch → hyper → router → outgoing
+//! listener → linger → tls → batch → hyper → admission → router → outgoing
 //! ```
 //!
-//! `connection` puts these together for each client, and `patience` decides when to give up on one.
+//! `run` accepts, `connection` puts these together for each client, and `patience` decides when to give up on one.
 
+mod admission;
 mod batch;
 mod bind;
 mod connection;
+mod cores;
 mod environment;
 mod error;
 mod linger;
 mod listener;
 mod outgoing;
 mod patience;
+mod run;
 mod signal;
+mod streams;
 #[cfg(feature = "tls")]
 mod tls;
 #[cfg(unix)]
 mod unix;
 
-use std::io::{self, ErrorKind};
+use std::fmt;
 use std::net::SocketAddr;
-use std::pin::{Pin, pin};
-use std::sync::Arc;
+use std::pin::Pin;
 use std::time::Duration;
-use std::{fmt, future};
 
 use futures_util::FutureExt;
 use tokio::sync::Semaphore;
-use tokio::task::{JoinError, JoinSet};
-use tokio::time::timeout;
 
-use self::connection::Connections;
 pub use self::error::ServeError;
 use self::listener::Listener;
-use self::patience::Patience;
-use self::signal::Signals;
 #[cfg(feature = "tls")]
 pub use self::tls::Tls;
-use crate::FsRouter;
 use crate::endpoint::Drain;
+use crate::{FsRouter, Shutdown};
 
 /// A router that is listening, and answers once [`serve`](Self::serve) is awaited.
 ///
@@ -55,7 +52,12 @@ pub struct Server {
     tls: Option<Tls>,
     header_timeout: Option<Duration>,
     idle_timeout: Option<Duration>,
+    write_timeout: Duration,
     max_connections: usize,
+    max_streams: u32,
+    is_per_core: bool,
+    drain: &'static Drain,
+    shutdown_delay: Duration,
     shutdown_timeout: Duration,
     shutdown: Option<Pin<Box<dyn Future<Output = ()> + Send>>>,
 }
@@ -69,7 +71,12 @@ impl Server {
             tls: None,
             header_timeout: None,
             idle_timeout: None,
+            write_timeout: Duration::from_secs(60),
             max_connections: Semaphore::MAX_PERMITS,
+            max_streams: 100,
+            is_per_core: false,
+            drain: Drain::leaked(),
+            shutdown_delay: Duration::ZERO,
             shutdown_timeout: Duration::from_secs(10),
             shutdown: None,
         }
@@ -110,11 +117,46 @@ impl Server {
         self
     }
 
+    /// How long a response waits for a client that takes nothing of it: 60 s. A slow reader is not cut
+    /// off, and nor is a stream that has nothing to send.
+    pub fn write_timeout(mut self, timeout: Duration) -> Self {
+        self.write_timeout = timeout;
+        self
+    }
+
+    /// How many requests one HTTP/2 connection can have under way: 100.
+    pub fn max_streams(mut self, count: u32) -> Self {
+        self.max_streams = count;
+        self
+    }
+
+    /// Serves on a single-threaded runtime for each core, in the place of the app's runtime. Each new
+    /// connection goes to the one that has fewest, and stays there however busy that becomes.
+    ///
+    /// A handler that blocks holds up all connections of its core, and `block_in_place` panics. Tasks
+    /// that handlers spawn end with the server.
+    pub fn per_core(mut self) -> Self {
+        self.is_per_core = true;
+        self
+    }
+
     /// How many connections are open at once, WebSockets included. Further ones wait in the
     /// system's queue. By default only the limit on open files caps them.
     pub fn max_connections(mut self, count: usize) -> Self {
         self.max_connections = count.min(Semaphore::MAX_PERMITS);
         self
+    }
+
+    /// How long the server goes on as before once it is told to shut down: not at all. Give a load
+    /// balancer that learns of it late, as in Kubernetes, a few seconds.
+    pub fn shutdown_delay(mut self, delay: Duration) -> Self {
+        self.shutdown_delay = delay;
+        self
+    }
+
+    /// For a worker that `main` starts. The server waits at shutdown for as long as it is held.
+    pub fn shutdown(&self) -> Shutdown {
+        Shutdown::of(Some(self.drain))
     }
 
     /// How long requests under way get to finish at shutdown: 10 s.
@@ -127,68 +169,6 @@ impl Server {
     pub fn shutdown_on(mut self, trigger: impl Future + Send + 'static) -> Self {
         self.shutdown = Some(Box::pin(trigger.map(drop)));
         self
-    }
-
-    /// Answers until shutdown. Then it stops listening, ends event streams, and waits for the
-    /// requests under way and for whatever holds a [`Shutdown`](crate::Shutdown), until the
-    /// [`shutdown_timeout`](Self::shutdown_timeout) or a second signal.
-    pub async fn serve(self) -> Result<(), ServeError> {
-        if self.max_connections == 0 {
-            let cause = io::Error::new(ErrorKind::InvalidInput, "it has to be at least 1");
-            return Err(ServeError::new("max_connections is 0", cause));
-        }
-        let mut signals = Signals::new(self.shutdown.is_none())
-            .map_err(|error| ServeError::new("cannot listen for signals", error))?;
-        tracing::debug!(target: "fs_router", address = %self.url(), "listening");
-        let mut trigger = self.shutdown.unwrap_or_else(|| Box::pin(future::pending()));
-        let drain = Drain::leaked();
-        let patience = Patience::new(self.header_timeout, self.idle_timeout);
-        let connections = Connections::new(self.router, patience, drain);
-        #[cfg(feature = "tls")]
-        let connections = connections.with_tls(self.tls);
-        let connections = Arc::new(connections);
-        let mut upkeep = pin!(connections.upkeep());
-        let places = Arc::new(Semaphore::new(self.max_connections));
-        let mut tasks = JoinSet::new();
-        loop {
-            tokio::select! {
-                client = self.listener.accept(&places) => {
-                    tasks.spawn(Arc::clone(&connections).serve(client));
-                }
-                Some(outcome) = tasks.join_next() => log_panic(outcome),
-                () = &mut upkeep => {}
-                () = &mut trigger => break,
-                () = signals.next() => break,
-            }
-        }
-
-        drain.begin();
-        for client in self.listener.close() {
-            tasks.spawn(Arc::clone(&connections).serve(client));
-        }
-        let finish = async {
-            while let Some(outcome) = tasks.join_next().await {
-                log_panic(outcome);
-            }
-            drain.released().await;
-        };
-        tokio::select! {
-            _ = timeout(self.shutdown_timeout, finish) => {}
-            () = signals.next() => {}
-        }
-        let (connections, holders) = (tasks.len(), drain.holders());
-        if connections + holders > 0 {
-            tracing::warn!(target: "fs_router", connections, holders, "shutdown cut connections off");
-        }
-        tasks.shutdown().await;
-        Ok(())
-    }
-}
-
-/// The router catches every panic but that of a response body, which it has already handed over.
-fn log_panic(outcome: Result<(), JoinError>) {
-    if let Err(error) = outcome {
-        tracing::error!(target: "fs_router", %error, "a panic cut a response short");
     }
 }
 

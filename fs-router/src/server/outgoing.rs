@@ -10,7 +10,11 @@ use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http_body::{Body as _, Frame, SizeHint};
 use onion::{Body, Response};
 
+use super::streams::note_turn;
 use crate::endpoint::Drain;
+
+/// Over HTTP/2, a larger piece goes out in parts, which shows whether the client is taking them.
+const PART: usize = 64 << 10;
 
 /// How many pieces that are ready an event stream may still send once it is to end.
 const LAST_WORDS: usize = 64;
@@ -18,6 +22,8 @@ const LAST_WORDS: usize = 64;
 /// Keeps its connection busy for as long as it lives, and ends an event stream at shutdown.
 pub(super) struct Outgoing {
     body: Body,
+    /// Over HTTP/2, what is left of the last piece.
+    rest: Option<Bytes>,
     ending: Option<Box<Ending>>,
     _under_way: Arc<()>,
 }
@@ -33,6 +39,7 @@ impl Outgoing {
         response: Response,
         under_way: Arc<()>,
         drain: &'static Drain,
+        is_http2: bool,
     ) -> http::Response<Self> {
         let ending = is_event_stream(&response).then(|| {
             // The stream may itself hold a `Shutdown`, to say goodbye.
@@ -45,11 +52,36 @@ impl Outgoing {
                 pieces_left: LAST_WORDS,
             })
         });
+        note_turn(true);
         response.map(|body| Self {
             body,
+            rest: is_http2.then(Bytes::new),
             ending,
             _under_way: under_way,
         })
+    }
+
+    #[inline]
+    fn poll_piece(
+        &mut self,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, axum_core::Error>>> {
+        let frame = Pin::new(&mut self.body).poll_frame(context);
+        let Some(ending) = &mut self.ending else {
+            return frame;
+        };
+        if ending.is_due.poll_unpin(context).is_pending() {
+            return frame;
+        }
+        if frame.is_pending() || ending.pieces_left == 0 {
+            return Poll::Ready(None);
+        }
+        ending.pieces_left -= 1;
+        frame
+    }
+
+    fn left(&self) -> u64 {
+        self.rest.as_ref().map_or(0, Bytes::len) as u64
     }
 }
 
@@ -74,26 +106,32 @@ impl http_body::Body for Outgoing {
         self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, Self::Error>>> {
-        let Self { body, ending, .. } = self.get_mut();
-        let frame = Pin::new(body).poll_frame(context);
-        let Some(ending) = ending else { return frame };
-        if ending.is_due.poll_unpin(context).is_pending() {
-            return frame;
+        let this = self.get_mut();
+        let mut frame = match this.rest.as_mut().filter(|rest| !rest.is_empty()) {
+            Some(rest) => Poll::Ready(Some(Ok(Frame::data(std::mem::take(rest))))),
+            None => this.poll_piece(context),
+        };
+        if let Some(rest) = &mut this.rest {
+            note_turn(frame.is_ready());
+            if let Poll::Ready(Some(Ok(frame))) = &mut frame
+                && let Some(data) = frame.data_mut().filter(|data| data.len() > PART)
+            {
+                *rest = data.split_off(PART);
+            }
         }
-        if frame.is_pending() || ending.pieces_left == 0 {
-            return Poll::Ready(None);
-        }
-        ending.pieces_left -= 1;
         frame
     }
 
     #[inline]
     fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
+        self.left() == 0 && self.body.is_end_stream()
     }
 
     #[inline]
     fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
+        match self.left() {
+            0 => self.body.size_hint(),
+            left => self.body.size_hint() + SizeHint::with_exact(left),
+        }
     }
 }

@@ -12,6 +12,7 @@ use tokio::time::sleep;
 pub(super) struct Patience {
     pub(super) head: Duration,
     idle: Duration,
+    pub(super) write: Duration,
 }
 
 /// What a connection is doing, and how many requests it has begun.
@@ -31,12 +32,24 @@ pub(super) enum Phase {
 
 impl Patience {
     pub(super) fn new(head: Option<Duration>, idle: Option<Duration>) -> Self {
-        // hyper adds the first to the present, which would overflow for `Duration::MAX`.
-        let finite = |time: Duration| time.min(Duration::from_secs(u32::MAX.into()));
         Self {
-            head: finite(head.unwrap_or(Duration::from_secs(30))),
+            head: head.unwrap_or(Duration::from_secs(30)),
             // Longer than the 60 s of most load balancers.
-            idle: finite(idle.or(head).unwrap_or(Duration::from_secs(75))),
+            idle: idle.or(head).unwrap_or(Duration::from_secs(75)),
+            write: Duration::from_secs(60),
+        }
+    }
+
+    pub(super) fn with_write(self, write: Duration) -> Self {
+        Self { write, ..self }
+    }
+
+    /// For a connection that has been told to close, and has only to send what is left.
+    pub(super) fn when_closing(self) -> Self {
+        Self {
+            head: self.write,
+            idle: self.write,
+            ..self
         }
     }
 

@@ -9,11 +9,11 @@ use std::task::{Context, Poll, Waker};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
+use http_body_util::BodyExt;
 use multer::{Field, Multipart};
-use onion::{FieldError, Refusal, RequestPart};
+use onion::{Body, FieldError, Refusal, RequestPart};
 
 use crate::extract::body;
-use crate::extract::pause::Paced;
 use crate::limits::size;
 
 /// How much multer may take without giving any of it out, as it does for a part's headers. It
@@ -21,7 +21,7 @@ use crate::limits::size;
 const MOST_HELD: u64 = 16 << 10;
 
 pub(super) struct Feed {
-    pieces: Paced,
+    pieces: Body,
     /// `None` once the body has ended.
     to_parser: Option<Sender<Bytes>>,
     length: u64,
@@ -30,7 +30,7 @@ pub(super) struct Feed {
 
 impl Feed {
     /// A feed of at most `limit` bytes, and the parser that it feeds.
-    pub(super) fn new(pieces: Paced, boundary: &str, limit: u64) -> (Self, Multipart<'static>) {
+    pub(super) fn new(pieces: Body, boundary: &str, limit: u64) -> (Self, Multipart<'static>) {
         let (to_parser, from_feed) = mpsc::channel();
         let fed = stream::poll_fn(move |_| match from_feed.try_recv() {
             Ok(piece) => Poll::Ready(Some(Ok::<_, Infallible>(piece))),
@@ -97,7 +97,7 @@ impl Feed {
     }
 
     async fn read(&mut self) -> Result<Option<Bytes>, Refusal> {
-        let frame = self.pieces.next().await?.transpose();
+        let frame = self.pieces.frame().await.transpose();
         // Trailers are all that is not data, and they come last.
         let piece = (frame.map_err(body::unreadable)?).and_then(|frame| frame.into_data().ok());
         self.length += piece.as_ref().map_or(0, Bytes::len) as u64;

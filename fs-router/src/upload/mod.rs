@@ -4,6 +4,7 @@ mod disposition;
 mod feed;
 mod file;
 mod parts;
+mod spool;
 
 use axum_core::extract::FromRequest;
 use fs_router_input::Medium;
@@ -12,6 +13,7 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
 pub use self::file::Upload;
+use crate::budget::FREE;
 use crate::describe::Source;
 use crate::endpoint::{self, Settings};
 use crate::extract::{Validated, input};
@@ -51,8 +53,13 @@ impl<S: Sync, T: DeserializeOwned + JsonSchema + 'static> FromRequest<S> for Mul
             input::fields::<T>()?,
             endpoint::limits(request.extensions()),
         );
-        let parts::Received { pairs, files } = parts::receive(request, fields).await?;
-        let read = || fields.read(pairs, Medium::Multipart, input::no_errors(&limits));
+        let received = parts::receive(request, fields).await?;
+        let _turn = match received.text_length {
+            0..=FREE => None,
+            length => Some(received.intake.budget().turn(3 * length).await),
+        };
+        let (pairs, files) = (received.pairs, received.files);
+        let read = || fields.read::<T, T>(pairs, Medium::Multipart, input::no_errors(&limits));
         let refuse = |errors| input::refusal(RequestPart::Body, errors, &limits, &str::to_owned);
         file::offering(files, read).map(Self).map_err(refuse)
     }

@@ -1,39 +1,41 @@
 //! Reading the parts of a multipart body as they arrive.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use fs_router_input::{Expected, Fields, Pair, Sent};
 use http_body::Body as _;
 use multer::Field;
 use onion::{Refusal, Request};
-use tokio::io::AsyncWriteExt;
 
 use super::Upload;
 use super::disposition::Disposition;
 use super::feed::{Feed, invalid};
+use super::spool;
 use crate::endpoint::{self, Matched};
-use crate::extract::pause::Paced;
 use crate::extract::{body, body_limit, charset, coding};
+use crate::intake::{Intake, Watch};
 use crate::limits::size;
 
 pub(super) struct Received {
     /// A file stands among them as its index in `files`.
     pub(super) pairs: Vec<Pair<'static>>,
     pub(super) files: Vec<Upload>,
+    /// The text fields are held in memory, so together they have a buffered body's limit.
+    pub(super) text_length: u64,
+    pub(super) intake: Arc<Intake>,
+    _watch: Option<Watch>,
 }
 
 struct Receiver {
     received: Received,
     folder: PathBuf,
-    /// The text fields are held in memory, so together they have a buffered body's limit.
     text_limit: u64,
-    text_length: u64,
     feed: Feed,
 }
 
 pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Received, Refusal> {
-    let (mut head, content) = request.into_parts();
+    let (mut head, mut content) = request.into_parts();
     let media_type =
         body::media_type(&head.headers).filter(|own| own.essence_str() == "multipart/form-data");
     let boundary = media_type
@@ -45,23 +47,39 @@ pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Rece
             )
         })?;
     let limits = endpoint::limits(&head.extensions);
-    let content = coding::decoded(&head.headers, content, limits.upload)?;
+    let (intake, watch) = endpoint::intake(&mut head.extensions, &mut content);
+    let text_limit = body_limit::of(&mut head.extensions);
+    match coding::of(&head.headers)? {
+        None => intake.expect(text_limit, 0),
+        #[cfg(feature = "decompression")]
+        Some(coding) => {
+            // Text that a few bytes inflate to would not be counted in time.
+            intake.expect(
+                0,
+                coding
+                    .window()
+                    .saturating_add(text_limit.min(limits.upload)),
+            );
+            content = crate::extract::inflate::inflate(content, coding, limits.upload)?;
+        }
+    }
     if content.size_hint().lower() > limits.upload {
         return Err(body::too_large(limits.upload));
     }
 
     let folder = Matched::of(&head.extensions)
         .and_then(|matched| matched.endpoint().settings.upload_folder.clone());
-    let content = Paced::new(content, limits.body_idle);
     let (feed, mut multipart) = Feed::new(content, boundary.as_str(), limits.upload);
     let mut receiver = Receiver {
         received: Received {
             pairs: Vec::new(),
             files: Vec::new(),
+            text_length: 0,
+            intake,
+            _watch: watch,
         },
         folder: folder.unwrap_or_else(std::env::temp_dir),
-        text_limit: body_limit::of(&mut head.extensions),
-        text_length: 0,
+        text_limit,
         feed,
     };
     while let Some(part) = receiver.feed.part(&mut multipart).await? {
@@ -100,16 +118,25 @@ impl Receiver {
             // Some clients give every part a file name, so a file counts as text where text belongs.
             Expected::Text | Expected::Either => Some(self.text(&mut part).await?),
         };
-        while self.feed.chunk(&mut part).await?.is_some() {}
+        while self.passing_chunk(&mut part).await?.is_some() {}
         self.received
             .pairs
             .extend(value.map(|value| (name.into(), value)));
         Ok(())
     }
 
+    /// The next bytes of a part that is not kept in memory.
+    async fn passing_chunk(
+        &mut self,
+        part: &mut Field<'_>,
+    ) -> Result<Option<bytes::Bytes>, Refusal> {
+        self.received.intake.keeps_only(self.received.text_length);
+        self.feed.chunk(part).await
+    }
+
     fn count_text(&mut self, length: usize) -> Result<(), Refusal> {
-        self.text_length += length as u64;
-        if self.text_length <= self.text_limit {
+        self.received.text_length += length as u64;
+        if self.received.text_length <= self.text_limit {
             return Ok(());
         }
         let message = format!(
@@ -148,17 +175,15 @@ impl Receiver {
         if chunk.is_none() && file_name.is_empty() {
             return Ok(None);
         }
-        let (mut file, path) = temporary_file(&self.folder).await?;
-        let mut size = 0;
+        let (path, mut size) = (spool::create(&self.folder).await?, 0);
         while let Some(bytes) = chunk {
-            file.write_all(&bytes).await?;
             size += bytes.len() as u64;
-            chunk = self.feed.chunk(part).await?;
+            spool::append(&path, bytes).await?;
+            chunk = self.passing_chunk(part).await?;
         }
-        file.flush().await?;
 
         let upload = Upload {
-            path: Arc::new(path),
+            path,
             file_name,
             content_type: part.content_type().map(ToString::to_string),
             size,
@@ -167,17 +192,6 @@ impl Receiver {
         self.received.files.push(upload);
         Ok(Some(Sent::file(self.received.files.len() - 1)))
     }
-}
-
-async fn temporary_file(folder: &Path) -> Result<(tokio::fs::File, tempfile::TempPath), Refusal> {
-    let folder = folder.to_owned();
-    let create = move || {
-        tempfile::Builder::new()
-            .prefix("upload-")
-            .tempfile_in(folder)
-    };
-    let (file, path) = tokio::task::spawn_blocking(create).await??.into_parts();
-    Ok((file.into(), path))
 }
 
 /// Such a part would be stored as it came, and not as it was meant.

@@ -85,7 +85,7 @@ async fn a_body_that_stops_gets_a_408_and_loses_its_connection() {
             let head = "content-type: application/json\r\ncontent-length: 9";
             let stream = send(
                 address,
-                format!("POST {mount}{path} HTTP/1.1\r\n{head}\r\n\r\n{{\"t"),
+                format!("POST {mount}{path} HTTP/1.1\r\nhost: test\r\n{head}\r\n\r\n{{\"t"),
             );
             let received = until_closed(stream.await).await;
             assert!(received.starts_with("HTTP/1.1 408"), "{received}");

@@ -1,5 +1,6 @@
 //! A server in a process of its own, which is this test binary again.
 
+use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::os::fd::OwnedFd;
 use std::process::Stdio;
@@ -121,7 +122,19 @@ async fn run() {
     let endless =
         async || Body::from_stream(futures_util::stream::pending::<std::io::Result<Bytes>>());
     let can_open = async || format!("{}.", std::fs::File::open("/dev/null").is_ok());
+    let block = async || {
+        tokio::spawn(async {
+            tokio::time::sleep(Duration::from_millis(50)).await;
+            std::thread::sleep(Duration::from_secs(100));
+        });
+        "blocking"
+    };
+    let upload = async |Multipart(files): Multipart<HashMap<String, Upload>>| {
+        files["file"].size().to_string()
+    };
     let root = on_get(async || "tea")
+        .folder("block", on_get(block))
+        .folder("upload", on_any(upload))
         .folder("work", on_get(work))
         .folder("begun", on_get(async || BEGUN.load(SeqCst).to_string()))
         .folder("echo", on_any(async |text: String| text))

@@ -30,7 +30,8 @@ async fn half_a_body_never_passes_for_a_whole_one() {
         "content-length: 4\r\n\r\n12",
         "transfer-encoding: chunked\r\n\r\n2\r\n12\r\n",
     ] {
-        let request = format!("POST / HTTP/1.1\r\ncontent-type: application/json\r\n{rest}");
+        let request =
+            format!("POST / HTTP/1.1\r\nhost: test\r\ncontent-type: application/json\r\n{rest}");
         let stream = send(address, request).await;
         assert_eq!(soon(heard.recv()).await, Some("begun"));
         drop(stream);
@@ -42,7 +43,7 @@ async fn half_a_body_never_passes_for_a_whole_one() {
 #[tokio::test]
 async fn a_malformed_chunk_gets_400() {
     let address = serve(app(on_any(async |_: Json<u32>| ()))).await;
-    let head = "POST / HTTP/1.1\r\ncontent-type: application/json\r\ntransfer-encoding: chunked";
+    let head = "POST / HTTP/1.1\r\nhost: test\r\ncontent-type: application/json\r\ntransfer-encoding: chunked";
     let received = until_closed(send(address, format!("{head}\r\n\r\nzz\r\n")).await).await;
     assert!(received.starts_with("HTTP/1.1 400"), "{received}");
 }
@@ -101,7 +102,7 @@ async fn a_panic_is_a_500_that_outer_middleware_sees_and_the_connection_survives
         );
     let address = serve(app(root).middleware(stamp)).await;
     for path in ["handler", "before", "after", "after-async", "map"] {
-        let requests = format!("GET /{path} HTTP/1.1\r\n\r\n{LAST_GET}");
+        let requests = format!("GET /{path} HTTP/1.1\r\nhost: test\r\n\r\n{LAST_GET}");
         let received = until_closed(send(address, requests).await).await;
         let (first, second) = received.split_once("HTTP/1.1 200").expect(&received);
         assert!(
@@ -132,8 +133,14 @@ fn breaking_streams() -> Folder {
 async fn a_stream_that_panics_or_fails_never_looks_whole() {
     let address = serve(app(breaking_streams())).await;
     for path in ["panics", "fails"] {
-        let received =
-            until_closed(send(address, format!("GET /{path} HTTP/1.1\r\n\r\n")).await).await;
+        let received = until_closed(
+            send(
+                address,
+                format!("GET /{path} HTTP/1.1\r\nhost: test\r\n\r\n"),
+            )
+            .await,
+        )
+        .await;
         assert!(received.ends_with("half\r\n"), "{received:?}");
         assert_eq!(get("/").send_to(address).await.text(), "tea");
     }
@@ -157,7 +164,7 @@ async fn a_panic_in_a_stream_is_logged() {
     if is_rerun() {
         tracing_subscriber::fmt().init();
         let address = serve(app(breaking_streams())).await;
-        until_closed(send(address, "GET /panics HTTP/1.1\r\n\r\n").await).await;
+        until_closed(send(address, "GET /panics HTTP/1.1\r\nhost: test\r\n\r\n").await).await;
         get("/").send_to(address).await;
         return;
     }

@@ -174,8 +174,8 @@ async fn a_cap_of_zero_is_refused() {
 async fn a_hundred_headers_are_the_most() {
     let address = start(bind(app(on_get(async || "tea"))).await);
     for (count, status) in [(100, "200"), (101, "431")] {
-        let headers = "x-tea: green\r\n".repeat(count - 1);
-        let head = format!("GET / HTTP/1.1\r\n{headers}connection: close\r\n\r\n");
+        let headers = "x-tea: green\r\n".repeat(count - 2);
+        let head = format!("GET / HTTP/1.1\r\nhost: test\r\n{headers}connection: close\r\n\r\n");
         assert_eq!(
             &until_closed(send(address, head).await).await[9..12],
             status

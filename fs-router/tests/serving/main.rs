@@ -1,7 +1,9 @@
 //! The server, and what it serves besides plain handlers, over loopback sockets.
 
+mod admission;
 mod assets;
 mod bodies;
+mod budget;
 mod certificates;
 mod child;
 mod cookies;
@@ -15,6 +17,7 @@ mod listening;
 mod log;
 mod map_json;
 mod operating;
+mod overload;
 mod pages;
 mod pipelining;
 mod process;

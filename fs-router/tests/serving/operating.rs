@@ -212,7 +212,7 @@ async fn five_thousand_stalled_clients_stop_no_healthy_one() {
     child::allow_open_files(6000);
     let address = server.address();
     let (mut in_handshake, mut in_request) = (Vec::new(), Vec::new());
-    let half_a_body = "POST /echo HTTP/1.1\r\ncontent-length: 9\r\n\r\ntea";
+    let half_a_body = "POST /echo HTTP/1.1\r\nhost: test\r\ncontent-length: 9\r\n\r\ntea";
     for _ in 0..1250 {
         in_handshake.extend([send(address, "").await, send(address, [0x16, 3, 1]).await]);
         for sent in ["GET / HTTP/1.1\r\nho", half_a_body] {

@@ -290,3 +290,25 @@ fn a_url_claimed_twice_is_an_error_that_names_both() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_catch_all_page_does_not_stand_in_for_a_script_or_an_image() {
+    let page = Folder::new().page(StaticFile::embedded(b"app", "[...].html"));
+    let address = serve(with_api(Manifest::new(Folder::new().folder("[...]", page)))).await;
+    let asset = || get("/assets/app-0000.js");
+    for (call, status) in [
+        (browse("/users/7").header("sec-fetch-dest", "document"), 200),
+        (asset().header("accept", "*/*"), 200),
+        (
+            asset()
+                .header("accept", "*/*")
+                .header("sec-fetch-dest", "script"),
+            404,
+        ),
+        (asset().header("accept", "text/css,*/*;q=0.1"), 404),
+    ] {
+        let reply = call.send_to(address).await;
+        assert_eq!(reply.status, status);
+        assert!(format!("{:?}", reply.headers).contains("sec-fetch-dest"));
+    }
+}

@@ -45,7 +45,10 @@ async fn keep_asking(address: SocketAddr, answered: watch::Sender<usize>) {
     tokio::spawn(connection);
     for count in 0..5000 {
         let _ = sender.ready().await;
-        let Ok(response) = sender.send_request(get("/work").build()).await else {
+        let Ok(response) = sender
+            .send_request(get("/work").header("host", "test").build())
+            .await
+        else {
             assert!(count > 0, "a connection's first request was lost");
             return;
         };
@@ -81,7 +84,9 @@ async fn a_server_out_of_file_descriptors_keeps_answering_and_recovers() {
     }
     let late = send(app.address(), LAST_GET).await;
     eventually(async || {
-        early.write("GET /can-open HTTP/1.1\r\n\r\n").await;
+        early
+            .write("GET /can-open HTTP/1.1\r\nhost: test\r\n\r\n")
+            .await;
         early.read_until("\r\n\r\n").await;
         early.read_until(".").await == "false."
     })
@@ -102,11 +107,74 @@ async fn five_thousand_idle_connections_stay_usable_and_delay_no_shutdown() {
     }
     assert_eq!(get("/").send_to(app.address()).await.text(), "tea");
     for connection in &mut idle {
-        connection.write("GET /work HTTP/1.1\r\n\r\n").await;
+        connection
+            .write("GET /work HTTP/1.1\r\nhost: test\r\n\r\n")
+            .await;
     }
     for connection in &mut idle {
         connection.read_until("done").await;
     }
     app.signal(Signal::TERM);
     assert_eq!(app.finish().await, 5000);
+}
+
+#[tokio::test]
+async fn sigterm_with_too_few_descriptors_still_answers_all_that_have_asked() {
+    let app = child::spawn(128).await;
+    child::allow_open_files(1024);
+    let mut clients = Vec::new();
+    for _ in 0..300 {
+        clients.push(send(app.address(), GET).await);
+    }
+    app.signal(Signal::TERM);
+    for answer in futures_util::future::join_all(clients.into_iter().map(until_closed)).await {
+        assert!(answer.ends_with("tea"), "{answer:?}");
+    }
+    app.finish().await;
+}
+
+#[tokio::test]
+async fn a_second_signal_ends_a_process_whose_runtime_is_stuck() {
+    let mut app = child::spawn(256).await;
+    let mut stuck = Connection::open(app.address()).await;
+    stuck
+        .write("GET /block HTTP/1.1\r\nhost: test\r\n\r\n")
+        .await;
+    stuck.read_until("blocking").await;
+    tokio::time::sleep(std::time::Duration::from_millis(300)).await;
+    for signal in [Signal::TERM, Signal::INT] {
+        app.signal(signal);
+    }
+    assert_eq!(soon(app.process.wait()).await.unwrap().code(), Some(1));
+}
+
+#[tokio::test]
+async fn open_uploads_take_no_descriptors() {
+    let app = child::spawn(64).await;
+    let (client, mut open) = (crate::wire::Http2::connect(app.address()).await, Vec::new());
+    for _ in 0..90 {
+        let (mut sender, body) = testkit::stream();
+        let start =
+            "--b\r\ncontent-disposition: form-data; name=file; filename=a\r\n\r\n".to_owned();
+        sender
+            .send_data((start + &"a".repeat(100)).into())
+            .await
+            .unwrap();
+        let call = testkit::request("POST", "/upload")
+            .header("content-type", "multipart/form-data; boundary=b");
+        open.push((sender, client.open(call.body(body))));
+    }
+    tokio::time::sleep(std::time::Duration::from_millis(300)).await;
+    assert_eq!(
+        get("/can-open").send_to(app.address()).await.text(),
+        "true."
+    );
+    for (mut sender, response) in open {
+        sender.send_data("\r\n--b--\r\n".into()).await.unwrap();
+        drop(sender);
+        assert_eq!(
+            response.await.unwrap().collect().await.unwrap().to_bytes(),
+            "100"
+        );
+    }
 }

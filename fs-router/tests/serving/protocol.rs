@@ -65,7 +65,8 @@ async fn each_request_knows_its_own_peer() {
 async fn head_has_the_length_of_a_sized_body_and_none_for_a_stream() {
     for (address, mount) in standalone_and_mounted(app(sized_and_streamed())).await {
         for (path, length) in [("sized", Some("6")), ("streamed", None)] {
-            let head = format!("HEAD {mount}/{path} HTTP/1.1\r\nconnection: close\r\n\r\n");
+            let head =
+                format!("HEAD {mount}/{path} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n\r\n");
             let received = until_closed(send(address, head).await).await;
             let (head, body) = received.split_once("\r\n\r\n").unwrap();
             let sent = head
@@ -89,7 +90,7 @@ async fn a_handler_can_take_over_the_connection() {
     };
     let mut connection = Connection::open(serve(app(on_get(echo))).await).await;
     connection
-        .write("GET / HTTP/1.1\r\nconnection: upgrade\r\nupgrade: echo\r\n\r\n")
+        .write("GET / HTTP/1.1\r\nhost: test\r\nconnection: upgrade\r\nupgrade: echo\r\n\r\n")
         .await;
     assert!(
         connection
@@ -109,7 +110,9 @@ fn refusing() -> Folder {
 
 fn upload_head(path: &str, length: usize, more: &str) -> String {
     let typed = "content-type: application/json";
-    format!("POST {path} HTTP/1.1\r\n{typed}\r\ncontent-length: {length}\r\n{more}\r\n")
+    format!(
+        "POST {path} HTTP/1.1\r\nhost: test\r\n{typed}\r\ncontent-length: {length}\r\n{more}\r\n"
+    )
 }
 
 #[tokio::test]

@@ -101,7 +101,7 @@ async fn an_http2_request_in_flight_is_finished() {
 
 #[tokio::test]
 async fn a_new_connection_gets_to_finish_its_first_request() {
-    let request = "POST / HTTP/1.1\r\ncontent-length: 3\r\n\r\ntea";
+    let request = "POST / HTTP/1.1\r\nhost: test\r\ncontent-length: 3\r\n\r\ntea";
     for sent_before in [0, 10, request.len() - 1] {
         let (before, after) = request.split_at(sent_before);
         let server = patient(on_any(async |body: String| body)).await;

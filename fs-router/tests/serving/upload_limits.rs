@@ -38,7 +38,7 @@ async fn a_body_at_the_limit_is_taken_and_one_byte_more_gets_413() {
 async fn a_declared_length_over_100_mib_is_refused_before_the_body_comes() {
     let length = (100 << 20) + 1;
     let head = format!(
-        "POST / HTTP/1.1\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {length}\r\n\r\n"
+        "POST / HTTP/1.1\r\nhost: test\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {length}\r\n\r\n"
     );
     let albums = Albums::new().await;
     let received = until_closed(send(albums.address, head).await).await;

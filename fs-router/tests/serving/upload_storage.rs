@@ -72,7 +72,7 @@ async fn whole_and_partial_files_are_removed_when_the_client_hangs_up() {
         .file("photo", "b", [b'a'; 1000])
         .bytes();
     let head = format!(
-        "POST / HTTP/1.1\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {}\r\n\r\n",
+        "POST / HTTP/1.1\r\nhost: test\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {}\r\n\r\n",
         body.len()
     );
     let stream = send(albums.address, [head.as_bytes(), &body[..500]].concat()).await;

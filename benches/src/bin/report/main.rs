@@ -18,8 +18,11 @@ use fs_router::BoxError;
 
 use crate::turns::{Contest, lookups, ratio, requests};
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<(), BoxError> {
+fn main() -> Result<(), BoxError> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .build()?;
+    let _context = runtime.enter();
     let prefixes: Vec<_> = std::env::args().skip(1).collect();
     let is_wanted =
         |name: &str| prefixes.is_empty() || prefixes.iter().any(|own| name.starts_with(own));

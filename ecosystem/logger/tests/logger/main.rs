@@ -1,5 +1,7 @@
 //! The log, as a new app prints it. Each test runs in a process of its own to get that output.
 
+mod stalled;
+
 use std::future::pending;
 use std::time::Duration;
 
@@ -16,14 +18,16 @@ async fn printed(environment: &[(&str, &str)], scenario: impl Future) -> Option<
         // The test harness may have left a line open.
         println!("\n<log>");
         scenario.await;
-        println!("</log>");
-        return None;
+        // Nothing may be lost, however soon the process ends.
+        // This is for `rerun`, and goes to the other stream, so as not to split a line.
+        eprintln!("1 passed");
+        std::process::exit(0);
     }
     let output = rerun(environment).await;
     let lines = output.lines().skip_while(|&line| line != "<log>").skip(1);
     Some(
         lines
-            .take_while(|&line| line != "</log>")
+            .filter(|&line| line != "1 passed")
             .map(str::to_owned)
             .collect(),
     )

@@ -151,3 +151,19 @@ async fn the_route_is_whole_inside_a_nested_router_and_around_one() {
         "{lines:?}"
     );
 }
+
+#[tokio::test]
+async fn what_is_shed_is_counted_apart_from_other_503s() {
+    if !alone(&[]).await {
+        return;
+    }
+    for code in ["overloaded", "unavailable"] {
+        let refuse = async move || onion::Refusal::unavailable("Not now").with_code(code);
+        get("/").send(&behind(Telemetry::new(), refuse)).await;
+    }
+    let lines = scraped("http_server_shed_requests_total").await;
+    assert!(
+        matches!(&lines[..], [line] if line.ends_with(" 1")),
+        "{lines:?}"
+    );
+}

@@ -61,11 +61,11 @@ fn what_one_pass_reads_of_pairs_the_thorough_check_reads_alike() {
         let sent = pairs
             .iter()
             .map(|&[name, text]| (name.into(), Sent::text(Ok(text.into()))));
-        let thorough =
-            rules
-                .fields::<Search>()
-                .unwrap()
-                .read(sent.collect(), Medium::Plain, no_errors());
+        let thorough = rules.fields::<Search>().unwrap().read::<Search, Search>(
+            sent.collect(),
+            Medium::Plain,
+            no_errors(),
+        );
         assert_eq!(Some(quick), thorough.ok(), "{pairs:?}");
         read_in_one_pass += 1;
     }

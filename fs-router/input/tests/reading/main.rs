@@ -16,6 +16,8 @@ fn no_errors() -> Errors {
 
 /// An error is the path of each.
 fn read<T: DeserializeOwned + JsonSchema + 'static>(json: &str) -> Result<T, Vec<String>> {
-    let outcome = Rules::of::<T>().unwrap().read_json(json, no_errors());
+    let rules = Rules::of::<T>().unwrap();
+    let thoroughly = || rules.read_json::<T, T>(json, no_errors());
+    let outcome = rules.try_json(json, 128).map_or_else(thoroughly, Ok);
     outcome.map_err(|errors| errors.into_iter().map(|own| own.path).collect())
 }

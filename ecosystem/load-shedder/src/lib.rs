@@ -1,0 +1,7 @@
+#![doc = include_str!("../README.md")]
+
+mod middleware;
+mod route;
+mod routes;
+
+pub use middleware::LoadShedder;

@@ -1,0 +1,262 @@
+//! A JSON or form body in memory, and who reads it when.
+//!
+//! A small one is read on the spot. A large one waits for a turn. Inflating it, and checking one that
+//! is not plain and valid, are then done on a blocking thread. The type itself is made on the
+//! request's thread, since it need not be `Send`.
+
+use std::borrow::Cow;
+use std::panic::resume_unwind;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use encoding_rs::{Encoding, UTF_8};
+use fs_router_input::Later;
+use http::HeaderMap;
+use http::header::CONTENT_TYPE;
+use onion::{Refusal, Request, RequestPart};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use tokio::runtime::Handle;
+
+use super::{body, body_limit, charset, coding, input, pairs};
+use crate::budget::{FREE, Permit};
+use crate::intake::{Intake, Watch};
+use crate::{Limits, endpoint};
+
+/// From this length on, a thorough check may take longer than a few milliseconds.
+const LONG: usize = 128 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    Json,
+    Form,
+}
+
+impl Format {
+    pub(super) fn media_type(self) -> &'static str {
+        match self {
+            Self::Json => "application/json",
+            Self::Form => "application/x-www-form-urlencoded",
+        }
+    }
+
+    fn of(
+        headers: &HeaderMap,
+        accepted: &[Self],
+    ) -> Result<(Self, Option<&'static Encoding>), Refusal> {
+        let content_type = headers.get(CONTENT_TYPE);
+        let is_exactly =
+            |format: &&Self| content_type.is_some_and(|own| own == format.media_type());
+        if let Some(format) = accepted.iter().find(is_exactly) {
+            return Ok((*format, None));
+        }
+        if let Some(media_type) = body::media_type(headers) {
+            let is_json = media_type.suffix() == Some(mime::JSON);
+            let fits = |format: &&Self| {
+                media_type.essence_str() == format.media_type()
+                    || (is_json && **format == Self::Json)
+            };
+            if let Some(format) = accepted.iter().find(fits) {
+                return Ok((*format, body::declared_charset(&media_type)?));
+            }
+        }
+        let names: Vec<_> = accepted.iter().map(|format| format.media_type()).collect();
+        Err(body::unsupported(format!(
+            "Send the body with Content-Type: {}",
+            names.join(" or ")
+        )))
+    }
+}
+
+/// Nothing here depends on the type that it will become.
+pub(super) struct Gathered {
+    document: Document,
+    intake: Arc<Intake>,
+    /// It is there once the body has been inflated.
+    turn: Option<Permit>,
+    _watch: Option<Watch>,
+}
+
+struct Document {
+    bytes: Bytes,
+    format: Format,
+    declared: Option<&'static Encoding>,
+    limits: Limits,
+}
+
+impl Gathered {
+    pub(super) async fn of(request: Request, accepted: &[Format]) -> Result<Self, Refusal> {
+        let (mut parts, mut body) = request.into_parts();
+        let mut untyped = None;
+        let (format, declared) = match (Format::of(&parts.headers, accepted), accepted) {
+            // A request with no type may have no body either, which only reading it shows.
+            (Err(refusal), [first, ..]) if !parts.headers.contains_key(CONTENT_TYPE) => {
+                untyped = Some(refusal);
+                (*first, None)
+            }
+            (outcome, _) => outcome?,
+        };
+        let limits = endpoint::limits(&parts.extensions);
+        let limit = if untyped.is_some() {
+            0
+        } else {
+            body_limit::of(&mut parts.extensions)
+        };
+        let coding = coding::of(&parts.headers)?;
+        let (intake, watch) = endpoint::intake(&mut parts.extensions, &mut body);
+        drop(parts);
+        intake.expect(limit, 0);
+        let outcome = match coding {
+            None => body::collect(body, limit).await.map(|bytes| (bytes, None)),
+            #[cfg(feature = "decompression")]
+            Some(coding) => Box::pin(inflated(body, coding, limit, &intake)).await,
+        };
+        let (bytes, turn) = outcome.map_err(|refusal| untyped.unwrap_or(refusal))?;
+        Ok(Self {
+            document: Document {
+                bytes,
+                format,
+                declared,
+                limits,
+            },
+            intake,
+            turn,
+            _watch: watch,
+        })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.document.bytes.is_empty()
+    }
+
+    pub(super) async fn read<T: DeserializeOwned + JsonSchema + 'static>(
+        self,
+    ) -> Result<T, Refusal> {
+        let (length, document) = (self.document.bytes.len(), self.document);
+        let turn = match self.turn {
+            None if length as u64 > FREE => {
+                Some(Box::pin(self.intake.budget().turn(3 * length as u64)).await)
+            }
+            turn => turn,
+        };
+        if let Some(value) = document.in_one_pass() {
+            return Ok(value);
+        }
+        if length < LONG {
+            return document.thoroughly::<T, T>();
+        }
+        let check = move || (document.thoroughly::<T, Later<T>>(), turn);
+        let (later, _turn) = Box::pin(aside(check)).await?;
+        later?.read().map_err(Refusal::internal)
+    }
+}
+
+/// The compressed bytes are gathered first, so that no decoder ever waits for a client.
+#[cfg(feature = "decompression")]
+async fn inflated(
+    body: onion::Body,
+    coding: coding::Coding,
+    limit: u64,
+    intake: &Intake,
+) -> Result<(Bytes, Option<Permit>), Refusal> {
+    use std::task::{Context, Poll, Waker};
+
+    use super::inflate::{inflate, limits};
+
+    let [limit, on_the_wire] = limits(limit);
+    let packed =
+        body::collect(body, on_the_wire)
+            .await
+            .map_err(|refusal| match refusal.status() {
+                http::StatusCode::PAYLOAD_TOO_LARGE => body::too_large(limit),
+                _ => refusal,
+            })?;
+    let turn = intake
+        .budget()
+        .turn(coding.window().saturating_add(limit.saturating_mul(3)))
+        .await;
+    let work = move || {
+        let mut inflating =
+            std::pin::pin!(body::collect(inflate(packed.into(), coding, limit)?, limit));
+        loop {
+            // It is pending only to give way to other tasks, of which this thread has none.
+            if let Poll::Ready(bytes) = inflating
+                .as_mut()
+                .poll(&mut Context::from_waker(Waker::noop()))
+            {
+                return Ok((bytes?, Some(turn)));
+            }
+        }
+    };
+    aside(work).await?
+}
+
+/// Runs `work` on a blocking thread, if there is a runtime to have one.
+async fn aside<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Refusal> {
+    let Ok(runtime) = Handle::try_current() else {
+        return Ok(work());
+    };
+    let outcome = runtime.spawn_blocking(work).await;
+    outcome.map_err(|error| {
+        error
+            .try_into_panic()
+            .map_or_else(Refusal::internal, |own| resume_unwind(own))
+    })
+}
+
+impl Document {
+    #[inline]
+    fn in_one_pass<T: DeserializeOwned + JsonSchema + 'static>(&self) -> Option<T> {
+        let rules = input::rules::<T>().ok()?;
+        match self.format {
+            Format::Json => {
+                let json = charset::decode_body(&self.bytes, self.declared).ok()?;
+                rules.try_json(&json, self.limits.json_depth)
+            }
+            Format::Form => {
+                let (encoded, encoding) = self.form().ok()?;
+                pairs::in_one_pass(rules, trimmed(&encoded), encoding, &self.limits)
+            }
+        }
+    }
+
+    fn thoroughly<T, Out>(&self) -> Result<Out, Refusal>
+    where
+        T: DeserializeOwned + JsonSchema + 'static,
+        Out: fs_router_input::Output<T>,
+    {
+        let (part, limits) = (RequestPart::Body, &self.limits);
+        let unreadable = |fault| input::refuse_whole(part, fault);
+        match self.format {
+            Format::Json => {
+                let rules = input::rules::<T>()?;
+                let json = charset::decode_body(&self.bytes, self.declared).map_err(unreadable)?;
+                let outcome = rules.read_json(&json, input::no_errors(limits));
+                outcome.map_err(|errors| input::refusal(part, errors, limits, &str::to_owned))
+            }
+            Format::Form => {
+                let (encoded, encoding) = self.form().map_err(unreadable)?;
+                pairs::thoroughly(trimmed(&encoded), encoding, part, limits)
+            }
+        }
+    }
+
+    /// A form's bytes, and the encoding of its text once the escapes are undone.
+    fn form(&self) -> Result<(Cow<'_, [u8]>, Option<&'static Encoding>), String> {
+        let (shown, bytes) = charset::sniff(&self.bytes)?;
+        Ok(match shown.or(self.declared) {
+            // The escapes in UTF-16 text stand for UTF-8, as they do in a URL.
+            Some(wide) if !wide.is_ascii_compatible() => {
+                let text = charset::decode(bytes, Some(wide))?;
+                (text.into_owned().into_bytes().into(), Some(UTF_8))
+            }
+            narrow => (bytes.into(), narrow),
+        })
+    }
+}
+
+/// A form that was saved as a file ends in a line break, which is not part of its last value.
+fn trimmed(form: &[u8]) -> &[u8] {
+    let last = form.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n'));
+    &form[..last.map_or(0, |at| at + 1)]
+}
