@@ -26,7 +26,7 @@ fn a_service_answers_below_its_folder_and_its_mistakes_name_the_fix() {
         "src/api/old/own/route.rs",
         format!("{helper} pub async fn get() -> String {{ service() }}"),
     );
-    let reexport = "pub use crate::api::old::route_service::service;";
+    let reexport = "pub use crate::app::api::old::route_service::service;";
     package.write("src/api/again/route.service.rs", reexport);
     package.expect(&[
         ("GET /old/a/b?c", "/a/b?c"),

@@ -231,10 +231,10 @@ async fn the_limit_counts_inflated_bytes() {
 async fn a_bomb_is_inflated_no_further_than_the_limit() {
     for coding in ["gzip", "zstd"] {
         let mebibyte = compress(coding, vec![b' '; 1 << 20]).await;
-        let (body, taken) = in_pieces(&mebibyte.repeat(1024), mebibyte.len());
-        let response = post(Limits::new(), coding, body).await;
+        // Were it to get as far as the damage, it would be a 400.
+        let bomb = [&mebibyte.repeat(3)[..], b"damaged"].concat();
+        let response = post(Limits::new(), coding, bomb).await;
         assert_refused(&response, 413, "limit of 2 MiB");
-        assert_eq!(taken.load(Ordering::Relaxed), 3, "{coding}");
     }
 }
 

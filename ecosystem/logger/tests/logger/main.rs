@@ -19,8 +19,8 @@ async fn printed(environment: &[(&str, &str)], scenario: impl Future) -> Option<
         println!("\n<log>");
         scenario.await;
         // Nothing may be lost, however soon the process ends.
-        // This is for `rerun`, and goes to the other stream, so as not to split a line.
-        eprintln!("1 passed");
+        // This is for `rerun`.
+        println!("1 passed");
         std::process::exit(0);
     }
     let output = rerun(environment).await;

@@ -140,7 +140,7 @@ fn the_crates_come_from_where_the_program_came_from() {
         sandbox.run_other("cp", &[&built, "root/bin"]).success();
         sandbox.program = sandbox.folder.join("root/bin/fs-router");
         sandbox.run(&["create", "installed"]).success();
-        let expected = format!("tower-fs-router = {{ git = \"{GIT}\", branch = \"a/b\" }}");
+        let expected = format!("tower-fs-router = {{ git = \"{GIT}\", branch = \"a/b\", ");
         assert_has(&sandbox.read("installed/Cargo.toml"), &expected);
     }
 }
