@@ -177,7 +177,9 @@ impl Route {
             if limit.last_refusal >= quickest.ticket.came {
                 // A slow route's ratio is close to 1 even when it has much room left.
                 let is_idle = quickest.latency < best + AIM / 6;
-                let more = if is_idle { 1.5 * peak as f64 } else { 0.0 };
+                // The last of an old queue may be in the window too, and show no room.
+                let shown = limit.requests.min(peak as f64);
+                let more = if is_idle { 1.5 * shown } else { 0.0 };
                 limit.requests = limit.requests.max(fitting).max(more) + f64::from(ratio > 1.0);
             }
             limit.when_good = limit.requests;
