@@ -43,7 +43,7 @@ pub use axum_core::extract::{
 pub use onion::{FieldError, Next, Provide, Provided, Public, RequestPart};
 pub use {http, onion};
 
-pub use describe::{DescribeRequest, DescribeResponse, Operation};
+pub use describe::{Audience, Deprecation, DescribeRequest, DescribeResponse, Operation, Tag};
 #[cfg(feature = "server")]
 pub use extract::Shutdown;
 #[cfg(feature = "garde")]
@@ -54,7 +54,7 @@ pub use extract::rules::Validator;
 pub use extract::{Check, Checked, FieldErrors, Form, Headers, JsonOrForm, Path, Query, Validated};
 pub use extract::{Mount, Params};
 #[cfg(feature = "files")]
-pub use files::{Asset, Assets};
+pub use files::{Asset, Assets, Download};
 pub use handler::{Arguments, Handler, Reply};
 pub use limits::Limits;
 pub use manifest::{Folder, FolderMiddleware, FolderService, Manifest, Route};
@@ -64,7 +64,7 @@ pub use openapi::OpenApiVersion;
 #[cfg(feature = "__validate")]
 pub use patch::Patch;
 pub use problem::problem_details;
-pub use response::{Created, Json};
+pub use response::{Created, Json, WithHeaders, WithStatus};
 pub use router::{BuildError, Builder, FsRouter, RouteInfo, RouterFuture};
 #[cfg(feature = "tls")]
 pub use server::Tls;

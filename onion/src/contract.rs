@@ -24,6 +24,12 @@ pub struct Contract {
     pub is_in_layer: bool,
     /// What the error type that it returns declares.
     pub declared: Vec<Declared>,
+    /// Each request header that it reads: its name, its description, and whether it is required.
+    pub headers: Vec<(String, String, bool)>,
+    /// The name and the description of each header that it may add to a success.
+    pub response_headers: Vec<(String, String)>,
+    /// What a router's own describe-only middleware says.
+    pub label: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 /// A type that is provided, needed or extracted.

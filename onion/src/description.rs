@@ -76,6 +76,29 @@ impl Description {
         self
     }
 
+    /// Adds a request header that the middleware reads.
+    pub fn header(
+        mut self,
+        name: impl Into<String>,
+        description: impl Into<String>,
+        is_required: bool,
+    ) -> Self {
+        let header = (name.into(), description.into(), is_required);
+        self.contract.headers.push(header);
+        self
+    }
+
+    /// Adds a header that the middleware may put on a successful response.
+    pub fn response_header(
+        mut self,
+        name: impl Into<String>,
+        description: impl Into<String>,
+    ) -> Self {
+        let header = (name.into(), description.into());
+        self.contract.response_headers.push(header);
+        self
+    }
+
     /// Says that the middleware rewrites JSON responses. `reshape` turns the JSON Schema of a body
     /// from further in into the schema of what goes out.
     pub fn reshapes_json(

@@ -3,19 +3,23 @@
 //! This only collects. Schemas are generated when something asks for them, so an app without the
 //! `openapi` feature, or whose document nobody reads, pays next to nothing.
 
+mod labels;
 #[cfg(feature = "axum-extractors")]
 mod of_axum;
 mod operation;
+mod parts;
 mod types;
 
+pub(crate) use self::labels::Label;
+pub use self::labels::{Audience, Deprecation, Tag};
 pub use self::operation::Operation;
-#[cfg(feature = "__validate")]
-pub(crate) use self::operation::SchemaOf;
-#[cfg(feature = "__validate")]
-pub(crate) use self::operation::Source;
-pub(crate) use self::operation::Status;
 #[cfg(feature = "__openapi")]
-pub(crate) use self::operation::{Guard, Input};
+pub(crate) use self::operation::pascal_case;
+#[cfg(feature = "__validate")]
+pub(crate) use self::parts::Source;
+#[cfg(feature = "__openapi")]
+pub(crate) use self::parts::{Answer, Guard, Input};
+pub(crate) use self::parts::{ResponseHeaders, SchemaOf, Status};
 #[cfg(any(feature = "files", feature = "uploads"))]
 pub(crate) use self::types::Binary;
 #[cfg(feature = "__openapi")]

@@ -2,15 +2,14 @@
 
 #![cfg_attr(not(feature = "__openapi"), allow(dead_code))]
 
-use std::any::{TypeId, type_name};
-
 use http::StatusCode;
 use onion::__private::Type;
 use onion::__private::declared::{Declared, Refuse};
-use onion::SecurityScheme;
-use schemars::{JsonSchema, Schema, SchemaGenerator};
+use onion::{Description, SecurityScheme};
+use schemars::JsonSchema;
 use serde_json::Value;
 
+use super::parts::{Answer, Guard, Input, ResponseHeaders, SchemaOf, Source, Status};
 use crate::matcher::{Piece, Segment};
 
 /// The documentation of one method of one URL.
@@ -36,10 +35,16 @@ pub struct Operation {
     /// What follows the method in the id, where none is set: `ProductsById`.
     pub(crate) id_stem: String,
     pub(crate) tags: Option<Vec<String>>,
+    /// The tag where none is set.
+    pub(crate) first_folder: Option<String>,
     pub(crate) deprecated: bool,
     pub(crate) hidden: bool,
     pub(crate) inputs: Vec<Input>,
     pub(crate) answers: Vec<Answer>,
+    /// What middleware may add to each success.
+    pub(crate) response_headers: Vec<ResponseHeaders>,
+    /// The messages that its WebSocket receives, and those that it sends.
+    pub(crate) messages: Option<[SchemaOf; 2]>,
     pub(crate) refusals: Vec<(Status, String)>,
     /// The refusals of error types that derive `Refuse`.
     pub(crate) declared: Vec<Declared>,
@@ -51,66 +56,6 @@ pub struct Operation {
     pub(crate) amendments: Vec<fn(&mut Value)>,
 }
 
-/// Alternative schemes, of which a request needs one unless they are optional.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Guard {
-    pub(crate) schemes: Vec<SecurityScheme>,
-    pub(crate) is_optional: bool,
-}
-
-/// A type's schema, not yet generated.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SchemaOf {
-    pub(crate) id: TypeId,
-    pub(crate) name: fn() -> &'static str,
-    pub(crate) generate: fn(&mut SchemaGenerator) -> Schema,
-}
-
-impl SchemaOf {
-    pub(crate) fn new<T: JsonSchema + 'static>() -> Self {
-        Self {
-            id: TypeId::of::<T>(),
-            name: type_name::<T>,
-            generate: SchemaGenerator::subschema_for::<T>,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Input {
-    pub(crate) source: Source,
-    pub(crate) schema: SchemaOf,
-    /// Whether one of our extractors holds the input to its schema.
-    pub(crate) is_enforced: bool,
-    pub(crate) is_optional: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
-    Path,
-    Query,
-    Headers,
-    /// One parameter: where it is, its name and its description.
-    Single(&'static str, String, String),
-    /// The body, in this media type.
-    Body(String),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Answer {
-    pub(crate) status: Status,
-    pub(crate) description: Option<String>,
-    pub(crate) content: Option<(String, SchemaOf)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
-    Exact(StatusCode),
-    ClientError,
-    /// Chosen at run time.
-    Unknown,
-}
-
 impl Operation {
     pub(crate) fn new() -> Self {
         Self {
@@ -119,10 +64,13 @@ impl Operation {
             id: None,
             id_stem: String::new(),
             tags: None,
+            first_folder: None,
             deprecated: false,
             hidden: false,
             inputs: Vec::new(),
             answers: Vec::new(),
+            response_headers: Vec::new(),
+            messages: None,
             refusals: Vec::new(),
             declared: Vec::new(),
             guards: Vec::new(),
@@ -221,9 +169,8 @@ impl Operation {
             open.take(1).for_each(|answer| answer.status = status);
         }
         self.answers.push(Answer {
-            status,
             description: Some(description.into()),
-            content: None,
+            ..Answer::new(status)
         });
         self
     }
@@ -301,11 +248,38 @@ impl Operation {
         content: Option<(String, SchemaOf)>,
     ) -> &mut Self {
         self.answers.push(Answer {
-            status,
-            description: None,
             content,
+            ..Answer::new(status)
         });
         self
+    }
+
+    /// Runs `describe`, and returns the answers that it has added, but for errors.
+    pub(crate) fn successes_of(
+        &mut self,
+        describe: fn(&mut Self),
+    ) -> impl Iterator<Item = &mut Answer> {
+        let known = self.answers.len();
+        describe(self);
+        let added = self.answers.iter_mut().skip(known);
+        added.filter(|answer| !answer.status.is_error())
+    }
+
+    /// Adds the headers that a middleware says it reads and writes.
+    pub(crate) fn include_headers(&mut self, middleware: &Description) {
+        for (name, description, is_required) in &middleware.contract().headers {
+            match is_required {
+                true => self.header::<String>(name, description),
+                false => self.header::<Option<String>>(name, description),
+            };
+        }
+        let written = middleware.contract().response_headers.iter().cloned();
+        self.response_headers
+            .extend(written.map(|(name, description)| ResponseHeaders::Text {
+                name,
+                description,
+                is_required: false,
+            }));
     }
 
     /// Whether a request needs credentials to get through.
@@ -332,8 +306,9 @@ impl Operation {
 
     /// Adds what a middleware in front of it reads, and how that can refuse.
     pub(crate) fn include(&mut self, middleware: &Self) {
-        let is_error =
-            |answer: &&Answer| matches!(answer.status, Status::Exact(own) if own.as_u16() >= 400);
+        let is_error = |answer: &&Answer| answer.status.is_error();
+        self.response_headers
+            .extend_from_slice(&middleware.response_headers);
         self.inputs.extend_from_slice(&middleware.inputs);
         self.refusals.extend_from_slice(&middleware.refusals);
         self.declared.extend_from_slice(&middleware.declared);
@@ -348,23 +323,28 @@ impl Operation {
         self.description = unless_empty(description.trim().to_owned());
     }
 
-    /// Derives the default tag and id from the URL below the tree's prefix.
-    pub(crate) fn name_after(&mut self, segments: &[Segment]) {
+    /// Derives the default tag and id from the URL below the tree's prefix. The id starts with
+    /// `before`.
+    pub(crate) fn name_after(&mut self, before: &[Segment], segments: &[Segment]) {
         if let Some(Segment::Static(name)) = segments.iter().find(|each| each.is_static()) {
-            self.tags.get_or_insert_with(|| vec![name.clone()]);
+            self.first_folder = Some(name.clone());
         }
-        for piece in segments.iter().flat_map(Segment::pieces) {
+        for piece in before.iter().chain(segments).flat_map(Segment::pieces) {
             let (joint, name) = match piece {
                 Piece::Text(text) => ("", text),
                 Piece::Parameter(parameter) => ("By", parameter.name.unwrap_or("rest")),
             };
             self.id_stem += joint;
-            for word in name.split(|character: char| !character.is_alphanumeric()) {
-                let mut letters = word.chars();
-                self.id_stem
-                    .extend(letters.next().into_iter().flat_map(char::to_uppercase));
-                self.id_stem.extend(letters);
-            }
+            self.id_stem += &pascal_case(name);
         }
     }
+}
+
+pub(crate) fn pascal_case(text: &str) -> String {
+    let words = text.split(|character: char| !character.is_alphanumeric());
+    let letters = words.map(str::chars).flat_map(|mut letters| {
+        let first = letters.next().into_iter().flat_map(char::to_uppercase);
+        first.chain(letters)
+    });
+    letters.collect()
 }

@@ -7,9 +7,10 @@ use onion::__private::{Run, Sealed};
 use onion::{Description, Onion, OnionService};
 
 use super::Leg;
-use crate::describe::Operation;
+use crate::describe::{Label, Operation};
 
 /// The middleware of the router, a folder, a file or a method.
+#[derive(Clone)]
 pub(crate) struct Level {
     /// Where it is written, for messages.
     pub(crate) source: &'static str,
@@ -61,6 +62,10 @@ impl Level {
             let is_required = !own.security_schemes().is_empty() && !own.is_security_optional();
             is_required || own.required_scopes().is_some() || own.contract().is_public
         })
+    }
+
+    pub(crate) fn labels<T: Label>(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.descriptions.iter().filter_map(T::of)
     }
 
     /// Whether it runs for `method`, where `None` is a method that nothing in the tree names.

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::{charset, input};
 use crate::endpoint;
+use crate::response::header_name;
 
 /// The request's headers, checked against the schema of `T`.
 ///
@@ -34,10 +35,6 @@ use crate::endpoint;
 pub struct Headers<T>(pub T);
 
 super::head_extractor!(Headers, Headers, is_present::<T>);
-
-pub(crate) fn header_name(field: &str) -> String {
-    field.to_ascii_lowercase().replace('_', "-")
-}
 
 #[inline]
 fn is_spelt(field: &str, header: &str) -> bool {

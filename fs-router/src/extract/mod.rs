@@ -37,8 +37,6 @@ mod shutdown;
 
 #[cfg(feature = "__validate")]
 pub(crate) use self::describing::describe;
-#[cfg(feature = "__openapi")]
-pub(crate) use self::headers::header_name;
 #[cfg(any(feature = "pages", feature = "__openapi"))]
 pub(crate) use self::mount::link_to_root;
 pub(crate) use self::mount::public_prefix_mistake;

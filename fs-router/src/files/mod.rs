@@ -2,10 +2,12 @@
 
 mod assets;
 mod content;
+mod download;
 #[cfg(feature = "pages")]
 mod page;
 
 pub use self::assets::{Asset, Assets};
+pub use self::download::Download;
 #[cfg(feature = "pages")]
 pub use self::page::StaticFile;
 #[cfg(feature = "pages")]

@@ -14,7 +14,9 @@ use std::sync::Arc;
 use onion::__private::Noted;
 
 use crate::describe::Status;
-use crate::{Created, DescribeRequest, DescribeResponse, Handler, Json, Operation};
+use crate::{
+    Created, DescribeRequest, DescribeResponse, Handler, Json, Operation, WithHeaders, WithStatus,
+};
 
 pub struct Probe<T>(PhantomData<T>);
 
@@ -153,6 +155,14 @@ impl<T> JsonBody for Json<T> {
 
 impl<T> JsonBody for Created<T> {
     type Value = T;
+}
+
+impl<const STATUS: u16, T: JsonBody> JsonBody for WithStatus<STATUS, T> {
+    type Value = T::Value;
+}
+
+impl<H, T: JsonBody> JsonBody for WithHeaders<H, T> {
+    type Value = T::Value;
 }
 
 impl<First, T: JsonBody> JsonBody for (First, T) {

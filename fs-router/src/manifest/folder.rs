@@ -1,5 +1,6 @@
 //! One folder of a tree.
 
+use std::any::TypeId;
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,10 +9,12 @@ use http::Method;
 use onion::__private::Sealed;
 use onion::Onion;
 
-use super::{FolderMiddleware, Manifest, Route, Scope, level};
+use super::inherit::Placed;
+use super::level::level;
+use super::{FolderMiddleware, Manifest, Route, Scope};
 use crate::describe::Operation;
 use crate::endpoint::Site;
-use crate::matcher::{Segment, parse_path};
+use crate::matcher::{Segment, groups, parse_path};
 
 /// Routes, middleware and further folders. `S` is the state that they can take.
 ///
@@ -21,6 +24,8 @@ pub struct Folder<S = ()> {
     middleware: Vec<Declared<S>>,
     routes: Vec<Route<S>>,
     children: Vec<(Result<Vec<Segment>, String>, Self)>,
+    /// The groups in the name that its parent has given it.
+    groups: Vec<String>,
 }
 
 type Factory<S> = Box<dyn FnOnce(&Arc<S>) -> Result<Onion<Sealed>, BoxError> + Send>;
@@ -28,6 +33,7 @@ type Factory<S> = Box<dyn FnOnce(&Arc<S>) -> Result<Onion<Sealed>, BoxError> + S
 struct Declared<S> {
     method: Option<Method>,
     name: &'static str,
+    function: Option<TypeId>,
     describe: Option<fn(&mut Operation)>,
     factory: Factory<S>,
 }
@@ -39,6 +45,7 @@ impl<S> Folder<S> {
             middleware: Vec::new(),
             routes: Vec::new(),
             children: Vec::new(),
+            groups: Vec::new(),
         }
     }
 
@@ -50,7 +57,8 @@ impl<S> Folder<S> {
 
     /// Adds a folder, named as on disk: `products`, `[id]`, `[id].json`, `[...path]`, `(admin)`,
     /// or several of these with slashes between them.
-    pub fn folder(self, name: &str, folder: Self) -> Self {
+    pub fn folder(self, name: &str, mut folder: Self) -> Self {
+        folder.groups = groups(name);
         self.child(parse_path(name), folder)
     }
 
@@ -60,8 +68,9 @@ impl<S> Folder<S> {
     }
 
     /// Adds a folder that is no part of the URL, to give its routes middleware of their own.
-    pub fn group(self, folder: Self) -> Self {
-        self.folder("", folder)
+    pub fn group(self, mut folder: Self) -> Self {
+        folder.groups = vec![String::new()];
+        self.child(Ok(Vec::new()), folder)
     }
 
     /// Adds middleware inside what this folder already has.
@@ -102,6 +111,8 @@ impl<S> Folder<S> {
         self.middleware.push(Declared {
             method,
             name: std::any::type_name::<M>(),
+            // A type that holds data may stand for different middleware.
+            function: (size_of::<M>() == 0).then(TypeId::of::<M>),
             describe: None,
             factory: Box::new(|state| middleware.onion(state)),
         });
@@ -109,6 +120,7 @@ impl<S> Folder<S> {
     }
 
     pub(super) fn bind(self, state: &Arc<S>, mut scope: Scope, manifest: &mut Manifest) {
+        scope.groups.extend(self.groups);
         for declared in self.middleware {
             match (declared.factory)(state) {
                 Ok(onion) => {
@@ -116,9 +128,10 @@ impl<S> Folder<S> {
                         source: declared.name,
                         depth: Some(scope.segments.len()),
                     };
-                    scope
-                        .levels
-                        .push(level(site, declared.method, onion, declared.describe));
+                    let level = level(site, declared.method, onion, declared.describe);
+                    let placed = Placed::new(&level, declared.function, &scope);
+                    manifest.middleware.push(placed);
+                    scope.levels.push(level);
                 }
                 Err(error) => manifest
                     .mistakes

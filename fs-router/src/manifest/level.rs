@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use http::Method;
-use onion::__private::{Dependent, Function, Name, Sealed};
-use onion::{Description, Onion};
+use onion::__private::{Attach, Dependent, Function, Name, Sealed};
+use onion::{Description, Onion, Stack};
 
 use crate::describe::Operation;
 use crate::endpoint::{Level, Site};
@@ -23,6 +23,7 @@ pub(crate) fn level(
     // An app that describes its guard by hand has said all that matters.
     let is_told = (descriptions.iter()).any(|own| !own.security_schemes().is_empty());
     for mut description in descriptions {
+        level.operation.include_headers(&description);
         let Some(function) = description.contract().function.clone() else {
             level.descriptions.push(description);
             continue;
@@ -97,4 +98,13 @@ fn may_describe_itself(name: Name) -> bool {
         || name.is_from_crate_of::<Operation>()
         || Dependent::all().any(|own| name.is_kin_of((own.extractor)()));
     !is_known
+}
+
+/// Middleware of the router's own, or of its builder.
+pub(crate) fn outside_trees<Kind>(
+    source: &'static str,
+    middleware: impl Attach<(), Kind>,
+) -> Arc<Level> {
+    let (onion, depth) = (Onion::new().with(middleware).seal(), None);
+    level(Site { source, depth }, None, onion, None)
 }

@@ -2,7 +2,9 @@
 
 mod factory;
 mod folder;
+mod inherit;
 mod level;
+mod lost_guards;
 mod middleware;
 mod route;
 mod service;
@@ -14,7 +16,9 @@ use http::Method;
 use onion::__private::Type;
 
 pub use self::folder::Folder;
+#[cfg(feature = "hooks")]
 pub(crate) use self::level::level;
+pub(crate) use self::level::outside_trees;
 pub use self::middleware::{FolderMiddleware, demand_send};
 pub use self::route::Route;
 pub use self::service::FolderService;
@@ -46,6 +50,8 @@ use crate::matcher::Segment;
 pub struct Manifest {
     pub(crate) entries: Vec<Entry>,
     pub(crate) mistakes: Vec<String>,
+    /// That of each folder, be there a route below it or not.
+    middleware: Vec<inherit::Placed>,
 }
 
 impl Manifest {
@@ -79,6 +85,8 @@ pub(crate) struct Scope {
     pub(crate) segments: Vec<Segment>,
     /// How many of the segments are the tree's prefix.
     pub(crate) prefix: usize,
+    /// The names of the groups around it. That of a route file is empty.
+    groups: Vec<String>,
     pub(crate) levels: Vec<Arc<Level>>,
 }
 
@@ -103,6 +111,8 @@ pub(crate) struct Entry {
     pub(crate) operation: Operation,
     /// Where it is written, for messages.
     pub(crate) source: String,
+    /// For `fs-router check`. Each follows the method and the URL.
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -136,6 +136,7 @@ impl<S> Route<S> {
             role: self.role,
             operation: self.operation,
             source: self.source.to_owned(),
+            warnings: Vec::new(),
         });
     }
 }

@@ -9,28 +9,30 @@ use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
-use super::members::first_free;
+use super::{names, variants};
 use crate::describe::SchemaOf;
 use fs_router_input::schema::{Definitions, referenced_name};
 
 /// Where a schema comes from. Responses come first, and so keep the plain name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Side {
+pub(super) enum Side {
     Response,
     Request,
     Ours,
 }
 
-type Key = (Side, String);
+pub(super) type Key = (Side, String);
 
 pub(super) struct Components {
     requests: SchemaGenerator,
     responses: SchemaGenerator,
     ours: Map<String, Value>,
+    /// A stable name says whether a type's two schemas differ, so each type gets both.
+    has_stable_names: bool,
 }
 
 impl Components {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(has_stable_names: bool) -> Self {
         let at = |path: &'static str| {
             SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = path.into())
         };
@@ -38,10 +40,14 @@ impl Components {
             requests: at("/request").for_deserialize().into_generator(),
             responses: at("/response").for_serialize().into_generator(),
             ours: Map::new(),
+            has_stable_names,
         }
     }
 
     pub(super) fn request(&mut self, schema: SchemaOf) -> Value {
+        if self.has_stable_names {
+            (schema.generate)(&mut self.responses);
+        }
         (schema.generate)(&mut self.requests).to_value()
     }
 
@@ -50,7 +56,14 @@ impl Components {
     }
 
     pub(super) fn response(&mut self, schema: SchemaOf) -> Value {
+        if self.has_stable_names {
+            (schema.generate)(&mut self.requests);
+        }
         (schema.generate)(&mut self.responses).to_value()
+    }
+
+    pub(super) fn response_definitions(&self) -> Definitions<'_> {
+        Definitions(self.responses.definitions())
     }
 
     /// A reference to a schema of the router's own.
@@ -60,7 +73,17 @@ impl Components {
     }
 
     /// Names the schemas that `paths` can reach, and points its references at them.
-    pub(super) fn finish(mut self, paths: &mut Value) -> Map<String, Value> {
+    pub(super) fn finish(
+        mut self,
+        paths: &mut Value,
+        clashes: &mut Vec<String>,
+    ) -> Map<String, Value> {
+        let ids = self.has_stable_names.then(|| {
+            let of_requests = names::ids(Side::Request, &self.requests);
+            of_requests
+                .chain(names::ids(Side::Response, &self.responses))
+                .collect()
+        });
         let sides = [
             (Side::Response, self.responses.take_definitions(false)),
             (Side::Request, self.requests.take_definitions(false)),
@@ -74,6 +97,7 @@ impl Components {
                     .map(move |(name, schema)| ((side, name), schema))
             })
             .collect();
+        let stable = ids.as_ref().map(|ids| names::stable(&unreached, ids));
         let (mut schemas, mut pending) = (BTreeMap::new(), Vec::new());
         each_reference(paths, &mut |key, _| pending.push(key));
         while let Some(key) = pending.pop() {
@@ -83,77 +107,37 @@ impl Components {
             }
         }
 
-        let names = names(&schemas);
+        let names = stable.unwrap_or_else(|| names::numbered(&schemas));
         let mut point = |key: Key, reference: &mut String| {
             if let Some(name) = names.get(&key) {
                 *reference = format!("#/components/schemas/{name}");
             }
         };
         each_reference(paths, &mut point);
-        let named = schemas.into_iter().filter_map(|(key, mut schema)| {
+        let mut named = BTreeMap::<String, (Key, Value)>::new();
+        for (key, mut schema) in schemas {
             each_reference(&mut schema, &mut point);
-            Some((names.get(&key)?.clone(), schema))
-        });
-        named.collect::<BTreeMap<_, _>>().into_iter().collect()
-    }
-}
-
-/// `name` in the few characters that OpenAPI allows there.
-pub(super) fn component_name(name: &str) -> String {
-    name.replace(
-        |c: char| !c.is_ascii_alphanumeric() && !".-_".contains(c),
-        "_",
-    )
-}
-
-fn names(schemas: &BTreeMap<Key, Value>) -> BTreeMap<Key, String> {
-    let shared = same_both_ways(schemas);
-    let mut names = BTreeMap::<Key, String>::new();
-    let mut taken = foldhash::HashSet::default();
-    for key @ (side, name) in schemas.keys() {
-        let as_response = names.get(&(Side::Response, name.clone()));
-        let base = match as_response.filter(|_| *side == Side::Request) {
-            Some(same) if shared.contains(&name) => {
-                names.insert(key.clone(), same.clone());
-                continue;
+            match named.get(&names[&key]) {
+                None => drop(named.insert(names[&key].clone(), (key, schema))),
+                Some((_, same)) if *same == schema => {}
+                Some((other, _)) => {
+                    let [first, second] = [other, &key].map(|key| {
+                        let id = ids.as_ref().and_then(|ids| ids.get(key));
+                        id.map_or("the router's own type", String::as_str)
+                    });
+                    clashes.push(names::clash(first, second, &names[&key]));
+                }
             }
-            Some(different) => format!("{different}Input"),
-            None => component_name(name),
-        };
-        names.insert(
-            key.clone(),
-            first_free(&base, |name| taken.insert(name.to_owned())),
-        );
-    }
-    names
-}
-
-/// The names whose two schemas are equal, and refer only to others of which that is true.
-fn same_both_ways(schemas: &BTreeMap<Key, Value>) -> Vec<&String> {
-    let mut candidates = BTreeMap::new();
-    for ((_, name), request) in schemas
-        .iter()
-        .filter(|((side, _), _)| *side == Side::Request)
-    {
-        let (mut as_response, mut referred) = (request.clone(), Vec::new());
-        each_reference(&mut as_response, &mut |(_, name), reference| {
-            *reference = reference.replacen("#/request/", "#/response/", 1);
-            referred.push(name);
-        });
-        if schemas.get(&(Side::Response, name.clone())) == Some(&as_response) {
-            candidates.insert(name, referred);
         }
+        let mut named = BTreeMap::from_iter(named.into_iter().map(|(name, own)| (name, own.1)));
+        if self.has_stable_names {
+            variants::name_all(&mut named, clashes);
+        }
+        named.into_iter().collect()
     }
-    while let Some((&name, _)) = candidates
-        .iter()
-        .find(|(_, referred)| referred.iter().any(|name| !candidates.contains_key(name)))
-    {
-        candidates.remove(name);
-    }
-    candidates.into_keys().collect()
 }
 
-fn each_reference(value: &mut Value, visit: &mut impl FnMut(Key, &mut String)) {
+pub(super) fn each_reference(value: &mut Value, visit: &mut impl FnMut(Key, &mut String)) {
     match value {
         Value::Array(items) => items
             .iter_mut()

@@ -1,20 +1,19 @@
 //! The document as a whole.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use foldhash::HashSet;
 use http::Method;
-use onion::{Description, Renderer};
+use onion::Renderer;
 use serde_json::{Map, Value, json};
 
-use super::components::Components;
 use super::documented::DocumentedRoute;
-use super::members::{first_free, put};
+use super::members::put;
 use super::merge::Merger;
 use super::refusals::RefusalShapes;
-use super::responses::responses;
-use super::security::Security;
-use super::{OpenApiVersion, Options, dialect, inputs, paths};
+use super::writer::Writer;
+use super::{OpenApiVersion, Options, dialect, paths};
+use crate::Audience;
 use crate::endpoint::Settings;
 use crate::manifest::Entry;
 
@@ -38,9 +37,12 @@ pub(crate) struct Document {
     routes: Vec<DocumentedRoute>,
     renderer: Option<Renderer>,
     pub(super) public_prefix: Option<String>,
-    /// With the clashes of the documents that are merged into it.
-    value: OnceLock<(Value, Vec<String>)>,
+    public: Edition,
+    audiences: BTreeMap<&'static str, Edition>,
 }
+
+/// The document of one audience, with the clashes of its names and of what is merged into it.
+type Edition = OnceLock<(Value, Vec<String>)>;
 
 impl Document {
     pub(super) fn new(options: Options, entries: &[Entry], settings: &Settings) -> Self {
@@ -51,12 +53,15 @@ impl Document {
             operation: entry.operation.clone(),
             source: entry.source.clone(),
         });
+        let levels = entries.iter().flat_map(|entry| &entry.scope.levels);
+        let audiences = levels.flat_map(|level| level.labels::<Audience>());
         Self {
             options,
             routes: routes.collect(),
             renderer: settings.renderer.clone(),
             public_prefix: Some(settings.public_prefix.clone()).filter(|own| !own.is_empty()),
-            value: OnceLock::new(),
+            public: Edition::new(),
+            audiences: audiences.map(|own| (own.0, Edition::new())).collect(),
         }
     }
 
@@ -77,15 +82,34 @@ impl Document {
                 "{first} and {second} both set the operation id {id}: change one"
             ))
         });
-        let clashes = match self.options.merged.is_empty() {
-            true => &[][..],
-            false => &self.value.get_or_init(|| self.write()).1,
-        };
-        mistakes.chain(clashes.iter().cloned()).collect()
+        let mut mistakes = Vec::from_iter(mistakes);
+        let served = self.options.audiences.iter().map(|(name, ..)| name);
+        let unknown = served.filter(|name| !self.audiences.contains_key(name.as_str()));
+        mistakes.extend(unknown.map(|name| format!("docs_for: {}", self.no_audience(name))));
+        if self.options.has_stable_names || !self.options.merged.is_empty() {
+            let audiences = self.audiences.keys().copied().map(Some).chain([None]);
+            let editions = audiences.filter_map(|audience| self.edition(audience));
+            mistakes.extend(editions.flat_map(|(_, clashes)| clashes.iter().cloned()));
+        }
+        mistakes
     }
 
-    pub(crate) fn value(&self) -> &Value {
-        &self.value.get_or_init(|| self.write()).0
+    fn no_audience(&self, name: &str) -> String {
+        let known = Vec::from_iter(self.audiences.keys());
+        format!("no route has the audience {name:?}. The audiences are {known:?}")
+    }
+
+    pub(crate) fn public(&self) -> &Value {
+        &self.public.get_or_init(|| self.write(None)).0
+    }
+
+    pub(crate) fn of(&self, audience: Option<&str>) -> Option<&Value> {
+        self.edition(audience).map(|(value, _)| value)
+    }
+
+    fn edition(&self, audience: Option<&str>) -> Option<&(Value, Vec<String>)> {
+        let edition = audience.map_or(Some(&self.public), |name| self.audiences.get(name))?;
+        Some(edition.get_or_init(|| self.write(audience)))
     }
 
     /// This is how `fs-router openapi` gets the document out of an app that it knows nothing of.
@@ -94,7 +118,13 @@ impl Document {
         let Some(path) = std::env::var_os("FS_ROUTER_OPENAPI") else {
             return Ok(());
         };
-        match std::fs::write(&path, format!("{:#}\n", self.value())) {
+        let document = match std::env::var("FS_ROUTER_AUDIENCE") {
+            Ok(name) => self
+                .of(Some(&name))
+                .ok_or_else(|| self.no_audience(&name))?,
+            Err(_) => self.public(),
+        };
+        match std::fs::write(&path, format!("{document:#}\n")) {
             Ok(()) => std::process::exit(0),
             Err(error) => Err(format!(
                 "FS_ROUTER_OPENAPI: cannot write {}: {error}",
@@ -103,24 +133,17 @@ impl Document {
         }
     }
 
-    fn write(&self) -> (Value, Vec<String>) {
+    fn write(&self, audience: Option<&str>) -> (Value, Vec<String>) {
         let options = &self.options;
-        let mut writer = Writer {
-            components: Components::new(),
-            security: Security::default(),
-            refusals: RefusalShapes::new(self.renderer.clone(), options.refusal_schema),
-            ids: self
-                .visible()
-                .filter_map(|route| route.operation.id.clone())
-                .collect(),
-        };
+        let refusals = RefusalShapes::new(self.renderer.clone(), options.refusal_schema);
+        let mut writer = Writer::new(refusals, self.visible(), options.has_stable_names);
         let (mut paths, mut merger) = (Map::new(), Merger::default());
         for (template, routes) in paths::group(&self.routes) {
             let mut item = Map::new();
             for (index, method) in METHODS.iter().enumerate() {
                 let with = |method| routes.iter().find(|route| route.method.as_ref() == method);
                 let route = with(Some(method)).or(with(None).filter(|_| index < ANY));
-                if let Some(route) = route.filter(|route| !route.operation.hidden) {
+                if let Some(route) = route.filter(|route| route.is_shown(method, audience)) {
                     let operation = writer.operation(route, method, &template);
                     let method = method.as_str().to_lowercase();
                     if !options.merged.is_empty() {
@@ -153,17 +176,7 @@ impl Document {
         put(&mut document, "servers", servers.collect());
         document["paths"] = paths.into();
 
-        let mut components = json!({});
-        put(
-            &mut components,
-            "schemas",
-            writer.components.finish(&mut document["paths"]).into(),
-        );
-        put(
-            &mut components,
-            "securitySchemes",
-            writer.security.finish().into(),
-        );
+        let (components, mut mistakes) = writer.finish(&mut document["paths"]);
         put(&mut document, "components", components);
         if options.dialect() == OpenApiVersion::V3_0 {
             dialect::lower(&mut document);
@@ -171,81 +184,7 @@ impl Document {
         for other in &options.merged {
             merger.merge(&mut document, other);
         }
-        (document, merger.mistakes)
-    }
-}
-
-struct Writer {
-    components: Components,
-    security: Security,
-    refusals: RefusalShapes,
-    ids: HashSet<String>,
-}
-
-impl Writer {
-    fn operation(
-        &mut self,
-        route: &DocumentedRoute,
-        method: &Method,
-        template: &paths::Template,
-    ) -> Value {
-        let mut operation = route.operation.clone();
-        let mut middleware = Vec::<&Description>::new();
-        for level in route
-            .levels
-            .iter()
-            .filter(|level| level.covers(Some(method)))
-        {
-            operation.include(&level.operation);
-            middleware.extend(&level.descriptions);
-        }
-        let operation = &operation;
-
-        let mut object = json!({});
-        put(&mut object, "tags", json!(operation.tags));
-        put(&mut object, "summary", json!(operation.summary));
-        put(&mut object, "description", json!(operation.description));
-        object["operationId"] = self.id(route, method).into();
-        put(&mut object, "deprecated", operation.deprecated.into());
-        let mut parameters = inputs::parameters(operation, template, &mut self.components);
-        let security = self
-            .security
-            .requirements(operation, &middleware, &mut parameters);
-        put(&mut object, "parameters", parameters.into());
-        // Tools refuse a body on these, and an `any` handler may well read one.
-        if !matches!(*method, Method::GET | Method::HEAD) {
-            put(
-                &mut object,
-                "requestBody",
-                inputs::body(operation, &mut self.components),
-            );
-        }
-        object["responses"] =
-            responses(operation, &middleware, &self.refusals, &mut self.components);
-        // An empty list says that the operation is open on purpose.
-        if !security.is_empty() || middleware.iter().any(|own| own.contract().is_public) {
-            object["security"] = security.into();
-        }
-        // These need not show anywhere else, and `fs-router openapi --against` has to miss one.
-        let is_check =
-            |own: &&&Description| own.contract().is_check || own.required_scopes().is_some();
-        if let count @ 1.. = middleware.iter().filter(is_check).count() {
-            object["x-checks"] = count.into();
-        }
-        for amend in &operation.amendments {
-            amend(&mut object);
-        }
-        object
-    }
-
-    fn id(&mut self, route: &DocumentedRoute, method: &Method) -> String {
-        let method = method.as_str().to_lowercase();
-        let id = match (&route.operation.id, route.operation.id_stem.as_str()) {
-            (Some(id), _) if route.method.is_some() => return id.clone(),
-            (Some(id), _) => format!("{id}_{method}"),
-            (None, "") => method + "Root",
-            (None, stem) => method + stem,
-        };
-        first_free(&id, |id| self.ids.insert(id.to_owned()))
+        mistakes.extend(merger.mistakes);
+        (document, mistakes)
     }
 }

@@ -8,7 +8,7 @@ use super::members::put;
 use super::paths::Template;
 use crate::Operation;
 use crate::describe::{Input, Source};
-use crate::extract::header_name;
+use crate::response::header_name;
 use fs_router_input::schema::{Definitions, list};
 
 /// The media types whose bodies are names and values.
@@ -71,6 +71,13 @@ fn of_path(typed: &[&Value], template: &Template, definitions: Definitions<'_>) 
             let mut parameter = parameter("path", &own.name, schema, true, definitions);
             if parameter.get("description").is_none() {
                 put(&mut parameter, "description", json!(own.description));
+            } else {
+                // A client has to know which slashes to leave as they are.
+                put(
+                    &mut parameter,
+                    "x-wildcard",
+                    own.description.is_some().into(),
+                );
             }
             parameter
         })

@@ -11,9 +11,11 @@ mod documented;
 mod fields;
 mod fixed;
 mod guards;
+mod headers;
 mod inputs;
 mod members;
 mod merge;
+mod names;
 mod options;
 mod paths;
 mod refusals;
@@ -22,6 +24,8 @@ mod routes;
 mod security;
 #[cfg(feature = "__swagger-ui")]
 mod swagger;
+mod variants;
+mod writer;
 
 use std::sync::Arc;
 
@@ -37,9 +41,6 @@ impl Options {
         let document = Arc::new(Document::new(self, entries, settings));
         let mut manifest = routes::manifest(&document);
         manifest.mistakes.extend(document.mistakes());
-        for entry in &mut manifest.entries {
-            entry.scope.levels.clone_from(&document.options.guards);
-        }
         (document, manifest)
     }
 }

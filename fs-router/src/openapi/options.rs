@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::describe::SchemaOf;
 use crate::endpoint::Level;
+use crate::matcher::Segment;
 
 /// The version of the OpenAPI specification that the document follows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +32,9 @@ pub(crate) struct Options {
     #[cfg(feature = "__swagger-ui")]
     pub(crate) docs_path: Option<String>,
     pub(crate) guards: Vec<Arc<Level>>,
+    /// Each whose document is served, with its folder and its guard.
+    pub(crate) audiences: Vec<(String, String, Arc<Level>)>,
+    pub(crate) has_stable_names: bool,
 }
 
 impl Default for Options {
@@ -47,11 +51,23 @@ impl Default for Options {
             #[cfg(feature = "__swagger-ui")]
             docs_path: Some("/docs".into()),
             guards: Vec::new(),
+            audiences: Vec::new(),
+            has_stable_names: false,
         }
     }
 }
 
 impl Options {
+    /// What the ids of a tree's operations hold of its prefix. Were it left out while the tree is
+    /// the only one, a second tree would rename them.
+    pub(crate) fn part_of_ids<'a>(&self, prefix: &'a [Segment]) -> &'a [Segment] {
+        match prefix {
+            _ if !self.has_stable_names => &[],
+            [Segment::Static(first), rest @ ..] if first == "api" => rest,
+            all => all,
+        }
+    }
+
     pub(super) fn title(&self) -> &str {
         self.info("title", &self.title).unwrap_or("API")
     }

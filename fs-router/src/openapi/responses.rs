@@ -7,10 +7,10 @@ use onion::__private::declared::Declared;
 use onion::Description;
 use serde_json::{Map, Value, json};
 
-use super::codes;
 use super::components::Components;
 use super::members::put;
 use super::refusals::{RefusalShapes, Sample};
+use super::{codes, headers};
 use crate::Operation;
 use crate::describe::{Source, Status, UNSPECIFIED};
 
@@ -19,6 +19,9 @@ struct Response {
     descriptions: Vec<String>,
     /// The alternative schemas of each media type.
     content: BTreeMap<String, Vec<Value>>,
+    /// The media types whose schema is that of each item.
+    streams: Vec<String>,
+    headers: Map<String, Value>,
 }
 
 impl Response {
@@ -89,12 +92,22 @@ pub(super) fn responses(
     for answer in &operation.answers {
         let content = answer.content.clone();
         let content = content.map(|(media_type, schema)| (media_type, components.response(schema)));
-        all.entry(answer.status)
-            .or_default()
-            .add(answer.description.as_deref(), content);
+        let response = all.entry(answer.status).or_default();
+        let streamed = content.as_ref().filter(|_| answer.is_stream);
+        response.streams.extend(streamed.map(|own| own.0.clone()));
+        response.add(answer.description.as_deref(), content);
     }
     if all.is_empty() {
         all.entry(Status::Unknown).or_default();
+    }
+    for (status, response) in &mut all {
+        let answers = Vec::from_iter(operation.answers.iter().filter(|own| own.status == *status));
+        let added = if status.is_error() {
+            &[][..]
+        } else {
+            &operation.response_headers
+        };
+        response.headers = headers::of(&answers, added, components);
     }
 
     let mut refusals = Refusals { shapes, components };
@@ -186,9 +199,16 @@ fn write(status: Status, response: Response) -> (String, Value) {
             } else {
                 json!({ "anyOf": schemas })
             };
-            (media_type, json!({ "schema": schema }))
+            let mut object = json!({ "schema": schema });
+            put(
+                &mut object,
+                "x-stream",
+                response.streams.contains(&media_type).into(),
+            );
+            (media_type, object)
         });
     let mut object = json!({ "description": description });
+    put(&mut object, "headers", response.headers.into());
     put(
         &mut object,
         "content",

@@ -6,34 +6,65 @@ use serde_json::json;
 
 use super::Document;
 use super::fixed::{Fixed, at};
-use crate::endpoint::Responder;
+use crate::endpoint::{Level, Responder};
 use crate::extract::link_to_root;
 use crate::{Folder, Manifest, Mount};
 
 pub(super) fn manifest(document: &Arc<Document>) -> Manifest {
-    let path = document.options.openapi_path.as_ref();
-    let Some(path) = path.filter(|_| !document.is_empty()) else {
-        return Manifest::default();
-    };
-    let root = Folder::new().folder(
-        path,
-        at("the OpenAPI document", responder(Arc::clone(document))),
-    );
+    let options = &document.options;
     #[cfg(feature = "__swagger-ui")]
-    let root = match &document.options.docs_path {
-        Some(docs) => root.folder(
-            docs,
-            super::swagger::folder(document.options.title(), docs, path),
-        ),
-        None => root,
+    let docs_path = options.docs_path.as_deref();
+    #[cfg(not(feature = "__swagger-ui"))]
+    let docs_path = None;
+    let mut all = Manifest::default();
+    let mut add = |root: Folder, guards: &[Arc<Level>]| {
+        let mut own = Manifest::new(root);
+        for entry in &mut own.entries {
+            entry.scope.levels = guards.to_vec();
+        }
+        all.entries.extend(own.entries);
+        all.mistakes.extend(own.mistakes);
     };
-    Manifest::new(root)
+    if let Some(path) = options
+        .openapi_path
+        .as_ref()
+        .filter(|_| !document.is_empty())
+    {
+        add(folder(document, None, path, docs_path), &options.guards);
+    }
+    for (audience, place, guard) in &options.audiences {
+        let [path, page] = ["openapi.json", "docs"].map(|name| format!("{place}/{name}"));
+        let root = folder(document, Some(audience), &path, Some(&page));
+        add(root, std::slice::from_ref(guard));
+    }
+    all
 }
 
-fn responder(document: Arc<Document>) -> Responder {
+fn folder(
+    document: &Arc<Document>,
+    audience: Option<&str>,
+    path: &str,
+    page: Option<&str>,
+) -> Folder {
+    let responder = responder(Arc::clone(document), audience.map(Into::into));
+    let root = Folder::new().folder(path, at("the OpenAPI document", responder));
+    match page {
+        #[cfg(feature = "__swagger-ui")]
+        Some(page) => root.folder(
+            page,
+            super::swagger::folder(document.options.title(), page, path),
+        ),
+        _ => root,
+    }
+}
+
+fn responder(document: Arc<Document>, audience: Option<Arc<str>>) -> Responder {
     let has_prefix = document.public_prefix.is_some();
     let write = move |root: &str| {
-        let mut value = document.value().clone();
+        let mut value = document
+            .of(audience.as_deref())
+            .cloned()
+            .unwrap_or_default();
         if let Some(members) = value
             .as_object_mut()
             .filter(|_| document.options.servers.is_empty())

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use onion::{Credential, Description, SecurityScheme};
 use serde_json::{Map, Value, json};
 
-use super::components::component_name;
 use super::guards;
 use super::members::{first_free, put};
+use super::names::component_name;
 use crate::Operation;
 use crate::describe::Guard;
 
@@ -16,6 +16,8 @@ pub(super) struct Security {
     schemes: Map<String, Value>,
     /// All that are demanded of each scheme.
     scopes: BTreeMap<String, BTreeSet<String>>,
+    /// The names that several schemes have asked for.
+    contested: BTreeSet<String>,
 }
 
 impl Security {
@@ -79,10 +81,11 @@ impl Security {
             _ => return,
         };
         put(&mut object, "description", json!(scheme.description()));
-        let name = component_name(scheme.name());
-        let name = first_free(&name, |name| {
+        let wanted = component_name(scheme.name());
+        let name = first_free(&wanted, |name| {
             *self.schemes.entry(name).or_insert_with(|| object.clone()) == object
         });
+        self.contested.extend((name != wanted).then_some(wanted));
 
         let scopes = scheme.scopes().iter().cloned();
         self.scopes.entry(name.clone()).or_default().extend(scopes);
@@ -95,7 +98,10 @@ impl Security {
         }
     }
 
-    pub(super) fn finish(mut self) -> Map<String, Value> {
+    pub(super) fn finish(mut self, clashes: &mut Vec<String>) -> Map<String, Value> {
+        clashes.extend(self.contested.iter().map(|name| {
+            format!("two security schemes that differ are named {name}: rename one, as with `security_name`")
+        }));
         for (name, scopes) in self.scopes {
             let flows = self.schemes[&name].get_mut("flows");
             for flow in flows.and_then(Value::as_object_mut).into_iter().flatten() {

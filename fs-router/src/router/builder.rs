@@ -5,16 +5,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use onion::__private::{Attach, Type, find_renderers_with};
-use onion::{IntoResponse, Onion, Refusal, Renderer, Stack};
+use onion::{IntoResponse, Refusal, Renderer};
 
 use super::policy::Policy;
 use super::resource::{Endpoints, Host};
 use super::table::{Plan, Table};
 use super::{BuildError, FsRouter, RouteInfo, Shared, check, debug, in_axum};
 use crate::budget::Budget;
-use crate::endpoint::{Level, Matched, Responder, Settings, Site};
+use crate::endpoint::{Level, Matched, Responder, Settings};
 use crate::extract::public_prefix_mistake;
-use crate::manifest::{Entry, Role, level, refuse_grpc_without_body};
+use crate::manifest::{Entry, Role, outside_trees, refuse_grpc_without_body};
 use crate::matcher::{Segment, fences, parse_path};
 use crate::{Arguments, Handler, Limits, Manifest, Reply, handler};
 
@@ -262,9 +262,13 @@ impl Builder {
                 mistakes.push(format!("prefix {prefix}: {mistake}"));
                 Vec::new()
             });
+            #[cfg(feature = "__openapi")]
+            let in_ids = self.docs.part_of_ids(&prefix);
+            #[cfg(not(feature = "__openapi"))]
+            let in_ids = &[];
             for entry in &mut manifest.entries {
                 entry.operation.hidden |= matches!(place, Place::Pages);
-                entry.operation.name_after(&entry.scope.segments);
+                entry.operation.name_after(in_ids, &entry.scope.segments);
             }
             if !matches!(place, Place::Pages) && !manifest.entries.is_empty() {
                 api_prefixes.push(prefix.clone());
@@ -296,8 +300,9 @@ impl Builder {
         #[cfg(feature = "hooks")]
         if self.hooks {
             let (source, depth) = ("hooks", Some(usize::MAX));
-            let onion = Onion::new().with(crate::hooks::provide);
-            plan.endpoints.innermost = Some(level(Site { source, depth }, None, onion, None));
+            let site = crate::endpoint::Site { source, depth };
+            let onion = onion::Onion::new().with(crate::hooks::provide);
+            plan.endpoints.innermost = Some(crate::manifest::level(site, None, onion, None));
         }
         if self.debug {
             debug::record_panics();
@@ -313,22 +318,6 @@ impl Builder {
         };
         Ok((FsRouter(Arc::new(shared)), plan))
     }
-}
-
-pub(super) fn outside_trees<Kind>(
-    source: &'static str,
-    middleware: impl Attach<(), Kind>,
-) -> Arc<Level> {
-    let onion = Onion::new().with(middleware).seal();
-    level(
-        Site {
-            source,
-            depth: None,
-        },
-        None,
-        onion,
-        None,
-    )
 }
 
 impl Plan {

@@ -13,6 +13,7 @@ use onion::__private::{Type, warn};
 use super::guards::Proof;
 use super::resource::Host;
 use super::table::Plan;
+use crate::Deprecation;
 use crate::endpoint::Level;
 use crate::manifest::{Entry, Role};
 use crate::matcher::{Misplaced, Segment, Trie, hidden_routes, misplaced, pattern};
@@ -61,6 +62,12 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> 
             let own = crate::extract::input::mistakes(&level.operation, url).into_iter();
             mistakes.extend(own.map(|mistake| format!("{}: {mistake}", level.source)));
         }
+        for level in &entry.scope.levels {
+            let own = level
+                .labels()
+                .filter_map(|own| Deprecation::headers(own).err());
+            mistakes.extend(own.map(|mistake| format!("{}: {mistake}", level.source)));
+        }
         if entry.role == Role::NotFound {
             continue;
         }
@@ -98,18 +105,18 @@ pub(super) fn mistakes(plan: &Plan, fallback_arguments: &[Type]) -> Vec<String> 
 /// Tells `fs-router check` that it was the router that ended the process, and not the app.
 pub(super) fn report_success(entries: &[Entry]) -> ! {
     let handlers = || entries.iter().filter(|entry| entry.role == Role::Handler);
-    for entry in handlers().filter(|entry| !entry.operation.hidden) {
-        let method = entry
-            .method
-            .as_ref()
-            .map_or("any method of", |own| own.as_str());
-        for value in &entry.operation.schemaless {
-            println!(
-                "warning: {}: {method} {} answers with {value}, which has no schema to document: \
-                 derive JsonSchema for it",
-                entry.source,
-                pattern(&entry.scope.segments)
-            );
+    for entry in entries {
+        let method = entry.method.as_ref();
+        let method = method.map_or("any method of", |own| own.as_str());
+        let url = pattern(&entry.scope.segments);
+        let schemaless = entry.operation.schemaless.iter();
+        let schemaless = schemaless.filter(|_| !entry.operation.hidden).map(|value| {
+            format!(
+                "answers with {value}, which has no schema to document: derive JsonSchema for it"
+            )
+        });
+        for warning in schemaless.chain(entry.warnings.iter().cloned()) {
+            println!("warning: {}: {method} {url} {warning}", entry.source);
         }
     }
     println!("fs-router checked {} handlers", handlers().count());

@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::builder::{Builder, outside_trees};
+use super::Builder;
 use crate::describe::SchemaOf;
+use crate::manifest::outside_trees;
 use crate::openapi::OpenApiVersion;
 
 /// The OpenAPI document and its page.
@@ -74,6 +75,35 @@ impl Builder {
         self.docs
             .guards
             .push(outside_trees("docs_middleware", middleware));
+        self
+    }
+
+    /// Serves the document of an [`Audience`](crate::Audience) at `{folder}/openapi.json`, and its
+    /// page at `{folder}/docs`, behind `guard`.
+    pub fn docs_for<Kind>(
+        mut self,
+        audience: impl Into<String>,
+        folder: impl Into<String>,
+        guard: impl Attach<(), Kind>,
+    ) -> Self {
+        let guard = outside_trees("docs_for", guard);
+        (self.docs.audiences).push((audience.into(), folder.into(), guard));
+        self
+    }
+
+    /// Makes each name in the document depend on its own type or route alone, so that adding a
+    /// route renames nothing in a generated client.
+    ///
+    /// | | Is named |
+    /// |---|---|
+    /// | `Page<Book>` | `PageOfBook` |
+    /// | `Book` in a request, if its schema there is not that of a response | `BookInput` |
+    /// | The variant `Circle` of a tagged `Shape`, which gets a `discriminator` | `ShapeCircle` |
+    /// | `GET /v2/labels`, `GET /api/labels` | `getV2Labels`, `getLabels` |
+    ///
+    /// Building fails where two things would still share a name.
+    pub fn stable_names(mut self) -> Self {
+        self.docs.has_stable_names = true;
         self
     }
 

@@ -75,7 +75,14 @@ impl FsRouter {
     /// The OpenAPI document. No server has to run for it.
     #[cfg(feature = "__openapi")]
     pub fn openapi(&self) -> &serde_json::Value {
-        self.0.document.value()
+        self.0.document.public()
+    }
+
+    /// The document of an [`Audience`](crate::Audience): its own operations, and the public ones.
+    /// It is `None` if no route has that audience.
+    #[cfg(feature = "__openapi")]
+    pub fn openapi_for(&self, audience: &str) -> Option<&serde_json::Value> {
+        self.0.document.of(Some(audience))
     }
 
     /// The answer to a request that no route or middleware may see.

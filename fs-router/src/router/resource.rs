@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use http::header::ALLOW;
 use http::{HeaderValue, Method, StatusCode};
-use onion::{Refusal, RoutePattern};
+use onion::{Flow, Refusal, Request, RoutePattern};
 
 use super::policy::Policy;
+use crate::Deprecation;
 use crate::endpoint::{Endpoint, Level, Responder, Settings, Url};
-use crate::manifest::Entry;
+use crate::manifest::{Entry, outside_trees};
 use crate::matcher::pattern;
 
 /// The order of `Allow`. Other methods follow.
@@ -46,9 +47,27 @@ impl Endpoints {
         responder: Responder,
         url: Url<'_>,
     ) -> Arc<Endpoint> {
-        let levels = levels.into_iter().chain(&self.innermost);
+        let levels = Vec::from_iter(levels);
+        let deprecations = levels.iter().flat_map(|level| level.labels());
+        let notice = deprecations.last().map(notice);
+        let levels = notice.iter().chain(levels).chain(&self.innermost);
         Arc::new(Endpoint::new(levels, responder, url, &self.settings))
     }
+}
+
+/// It stands outermost, so that a guard's refusal has the headers too.
+fn notice(deprecation: &Deprecation) -> Arc<Level> {
+    // `build` has checked the dates.
+    let headers = Arc::new(deprecation.headers().unwrap_or_default());
+    outside_trees("the router", move |_: &mut Request| {
+        let headers = Arc::clone(&headers);
+        Flow::after(move |mut response| {
+            for (name, value) in &*headers {
+                response.headers_mut().entry(name).or_insert(value.clone());
+            }
+            response
+        })
+    })
 }
 
 #[derive(Clone)]

@@ -113,6 +113,16 @@ impl<S: Steps> Onion<S> {
         self
     }
 
+    /// Says that the function of extractors which was added last checks nothing about the caller.
+    /// One that returns a `Result` is otherwise taken for a guard, whose removal is reported.
+    pub fn no_guard(mut self) -> Self {
+        let mut contracts = self.descriptions.iter_mut().map(|own| &mut own.contract);
+        if let Some(contract) = contracts.rfind(|own| own.function.is_some()) {
+            contract.is_check = false;
+        }
+        self
+    }
+
     /// What the middleware says about itself, outermost first. A [`layer`](Self::layer) says
     /// nothing until it wraps a service.
     pub fn descriptions(&self) -> &[Description] {

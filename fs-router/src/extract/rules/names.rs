@@ -7,7 +7,7 @@ use onion::RequestPart;
 use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value};
 
-use crate::extract::headers::header_name;
+use crate::response::header_name;
 use fs_router_input::schema::Definitions;
 
 pub(super) struct Names {

@@ -1,11 +1,16 @@
 //! Responses that know their status and schema.
 
+mod wrappers;
+
 use http::header::CONTENT_TYPE;
 use http::{HeaderValue, StatusCode};
 use onion::{IntoResponse, Refusal, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+#[cfg(feature = "__validate")]
+pub(crate) use self::wrappers::header_name;
+pub use self::wrappers::{WithHeaders, WithStatus};
 use crate::{DescribeResponse, Operation};
 
 /// A JSON body.

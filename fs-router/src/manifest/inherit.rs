@@ -1,0 +1,142 @@
+//! One version of an API, made of its changes and the version before it.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use super::{Entry, Manifest, Role, Scope, lost_guards};
+use crate::Deprecation;
+use crate::describe::Label;
+use crate::endpoint::Level;
+use crate::matcher::{Segment, Trie, is_above, parameters};
+
+/// A middleware, and the folder that it stands in.
+pub(super) struct Placed {
+    level: Arc<Level>,
+    /// The same for one function under any name.
+    function: Option<TypeId>,
+    url: Vec<Segment>,
+    groups: Vec<String>,
+    /// How many trees are newer than its own.
+    age: usize,
+}
+
+impl Placed {
+    pub(super) fn new(level: &Arc<Level>, function: Option<TypeId>, scope: &Scope) -> Self {
+        Self {
+            level: Arc::clone(level),
+            function,
+            url: scope.segments.clone(),
+            groups: scope.groups.clone(),
+            age: 0,
+        }
+    }
+
+    /// Whether running `self` does all that `other` would: it is that function, for as many
+    /// methods, and sees the same parameters.
+    fn stands_for(&self, other: &Self) -> bool {
+        self.function.is_some_and(|own| other.function == Some(own))
+            && self.level.covers(other.level.method.as_ref())
+            && parameters(&self.url).count() == parameters(&other.url).count()
+    }
+}
+
+impl Manifest {
+    /// Adds the routes of `older` that this tree does not define, each with its middleware and
+    /// its docs.
+    ///
+    /// ```
+    /// # use fs_router::FsRouter;
+    /// # mod v1 { pub fn manifest() -> fs_router::Manifest { Default::default() } }
+    /// # use v1 as v2;
+    /// let router = FsRouter::builder(v1::manifest())
+    ///     .prefix("/v1")
+    ///     .nest("/v2", v2::manifest().inherit(v1::manifest()))
+    ///     .build()?;
+    /// # Ok::<(), fs_router::BuildError>(())
+    /// ```
+    ///
+    /// An inherited route also runs inside the middleware of this tree's folders above its URL.
+    /// That of a `(group)` covers it if it is in a group of the same name. A function that both
+    /// trees have, as through `pub use`, runs once, with this tree's state.
+    ///
+    /// Two things stay behind: an `operationId` that was set by hand, and a [`Deprecation`] in the
+    /// root folder, which speaks of the older version.
+    pub fn inherit(mut self, mut older: Self) -> Self {
+        older.forget_deprecation_of_root();
+        let mut by_url = Trie::<Vec<usize>>::default();
+        for (index, entry) in self.entries.iter().enumerate() {
+            let slot = by_url.slot(&entry.scope.segments);
+            slot.get_or_insert_default().push(index);
+        }
+        for mut entry in older.entries {
+            let own = by_url.slot(&entry.scope.segments).get_or_insert_default();
+            let successors = own
+                .iter()
+                .filter(|own| replaces(&self.entries[**own], &entry));
+            let successors = Vec::from_iter(successors.copied());
+            for &index in &successors {
+                let lost = lost_guards::warning(&entry, &self.entries[index]);
+                self.entries[index].warnings.extend(lost);
+            }
+            let takes_all =
+                |own: &usize| entry.method.is_some() || self.entries[*own].method.is_none();
+            if !successors.iter().any(takes_all) {
+                entry.scope.levels = self.levels_around(&entry.scope, &older.middleware);
+                entry.operation.id = None;
+                self.entries.push(entry);
+            }
+        }
+
+        let oldest = self.middleware.iter().map(|own| own.age).max();
+        for mut placed in older.middleware {
+            placed.age += oldest.map_or(0, |age| age + 1);
+            self.middleware.push(placed);
+        }
+        self.mistakes.extend(older.mistakes);
+        self
+    }
+
+    /// The middleware of an inherited route, whose own is among `older`.
+    fn levels_around(&self, route: &Scope, older: &[Placed]) -> Vec<Arc<Level>> {
+        let is_around =
+            |own: &&Placed| is_above((&own.url, &own.groups), (&route.segments, &route.groups));
+        let mut all = Vec::from_iter(self.middleware.iter().filter(is_around));
+        all.sort_by_key(|own| (own.age, own.url.len()));
+        let mut kept = Vec::<&Placed>::new();
+        for placed in all {
+            if !(kept.iter()).any(|own| own.age < placed.age && own.stands_for(placed)) {
+                kept.push(placed);
+            }
+        }
+        let is_shared = |level: &&Arc<Level>| {
+            let placed = older.iter().find(|own| Arc::ptr_eq(&own.level, level));
+            placed.is_some_and(|placed| kept.iter().any(|own| own.stands_for(placed)))
+        };
+        let inner = route.levels.iter().filter(|level| !is_shared(level));
+        let outer = kept.iter().map(|own| &own.level);
+        outer.chain(inner).cloned().collect()
+    }
+
+    fn forget_deprecation_of_root(&mut self) {
+        let is_at_root = |own: &&mut Placed| own.url.is_empty() && own.groups.is_empty();
+        for placed in self.middleware.iter_mut().filter(is_at_root) {
+            let mut without = Level::clone(&placed.level);
+            (without.descriptions).retain(|own| Deprecation::of(own).is_none());
+            let with = std::mem::replace(&mut placed.level, Arc::new(without));
+            let levels = self
+                .entries
+                .iter_mut()
+                .flat_map(|own| &mut own.scope.levels);
+            for level in levels.filter(|level| Arc::ptr_eq(level, &with)) {
+                *level = Arc::clone(&placed.level);
+            }
+        }
+    }
+}
+
+/// Whether `newer` takes any request of `older`, which has the same URL.
+fn replaces(newer: &Entry, older: &Entry) -> bool {
+    let [new, old] = [newer, older].map(|own| own.method.as_ref());
+    (newer.role == Role::NotFound) == (older.role == Role::NotFound)
+        && (new == old || new.is_none() || old.is_none())
+}

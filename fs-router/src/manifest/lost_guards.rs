@@ -1,0 +1,80 @@
+//! What a route demanded in an older tree, and no longer does where a newer one redefines it.
+
+use std::collections::BTreeSet;
+
+use http::{Method, StatusCode};
+
+use super::Entry;
+use crate::describe::Status;
+
+#[derive(Default)]
+struct Guards<'a> {
+    /// Credentials, scopes and reasons to refuse, in words.
+    demands: BTreeSet<String>,
+    /// The name and the file of each function that checks something.
+    functions: Vec<(&'a str, &'a str)>,
+}
+
+pub(super) fn warning(older: &Entry, newer: &Entry) -> Option<String> {
+    let method = older.method.as_ref().or(newer.method.as_ref());
+    let [before, after] = [older, newer].map(|entry| Guards::of(entry, method));
+    let mut lost = Vec::from_iter(&before.demands - &after.demands);
+    // What a function checks is unknown, so any other may well be its successor.
+    if after.functions.len() < before.functions.len() {
+        let is_kept = |name| after.functions.iter().any(|(own, _)| *own == name);
+        let gone = before.functions.iter().filter(|(name, _)| !is_kept(*name));
+        lost.extend(gone.map(|(_, file)| format!("the check in {file}")));
+    }
+    (!lost.is_empty()).then(|| {
+        format!(
+            "replaces {}, and has lost a guard: {}. Re-export that middleware in the newer tree",
+            older.source,
+            lost.join(", ")
+        )
+    })
+}
+
+impl<'a> Guards<'a> {
+    fn of(entry: &'a Entry, method: Option<&Method>) -> Self {
+        let mut guards = Self::default();
+        let levels = || entry.scope.levels.iter().filter(|own| own.covers(method));
+        let required = entry.operation.guards.iter().filter(|own| !own.is_optional);
+        let mut schemes = Vec::from_iter(required.flat_map(|own| &own.schemes));
+        let operations = levels().map(|own| &own.operation).chain([&entry.operation]);
+        for (status, when) in operations.flat_map(|own| &own.refusals) {
+            guards.note_refusal(*status, when);
+        }
+        for level in levels() {
+            for own in &level.descriptions {
+                if !own.is_security_optional() {
+                    schemes.extend(own.security_schemes());
+                }
+                guards.note_scopes(own.required_scopes().unwrap_or_default());
+                for (status, when) in own.refusals() {
+                    guards.note_refusal(Status::Exact(status), when);
+                }
+                if own.contract().is_check || own.required_scopes().is_some() {
+                    guards.functions.push((own.name(), level.source));
+                }
+            }
+        }
+        for scheme in schemes {
+            guards
+                .demands
+                .insert(format!("the credentials {}", scheme.name()));
+            guards.note_scopes(scheme.scopes());
+        }
+        guards
+    }
+
+    fn note_scopes(&mut self, scopes: &[String]) {
+        (self.demands).extend(scopes.iter().map(|scope| format!("the scope {scope}")));
+    }
+
+    /// The check of a role shows as a reason for a 403.
+    fn note_refusal(&mut self, status: Status, when: &str) {
+        if status == Status::Exact(StatusCode::FORBIDDEN) {
+            self.demands.insert(format!("the 403 for {when:?}"));
+        }
+    }
+}

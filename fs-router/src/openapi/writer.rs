@@ -1,0 +1,144 @@
+//! Each operation, and the components that they come to need.
+
+use foldhash::HashMap;
+use http::Method;
+use onion::Description;
+use serde_json::{Value, json};
+
+use super::components::Components;
+use super::documented::DocumentedRoute;
+use super::members::{first_free, put};
+use super::refusals::RefusalShapes;
+use super::responses::responses;
+use super::security::Security;
+use super::{inputs, paths};
+use crate::{Deprecation, Tag};
+
+pub(super) struct Writer {
+    components: Components,
+    security: Security,
+    refusals: RefusalShapes,
+    /// Each with the file that has it.
+    ids: HashMap<String, String>,
+    has_stable_names: bool,
+    /// What has had to be numbered.
+    clashes: Vec<String>,
+}
+
+impl Writer {
+    pub(super) fn new<'a>(
+        refusals: RefusalShapes,
+        routes: impl Iterator<Item = &'a DocumentedRoute>,
+        has_stable_names: bool,
+    ) -> Self {
+        let ids = routes.filter_map(|own| Some((own.operation.id.clone()?, own.source.clone())));
+        Self {
+            components: Components::new(has_stable_names),
+            security: Security::default(),
+            refusals,
+            ids: ids.collect(),
+            has_stable_names,
+            clashes: Vec::new(),
+        }
+    }
+
+    /// The components of `paths`, and the names that are not stable though they should be.
+    pub(super) fn finish(mut self, paths: &mut Value) -> (Value, Vec<String>) {
+        let mut components = json!({});
+        let schemas = self.components.finish(paths, &mut self.clashes);
+        put(&mut components, "schemas", schemas.into());
+        let schemes = self.security.finish(&mut self.clashes);
+        put(&mut components, "securitySchemes", schemes.into());
+        self.clashes.retain(|_| self.has_stable_names);
+        (components, self.clashes)
+    }
+
+    pub(super) fn operation(
+        &mut self,
+        route: &DocumentedRoute,
+        method: &Method,
+        template: &paths::Template,
+    ) -> Value {
+        let mut operation = route.operation.clone();
+        let mut middleware = Vec::<&Description>::new();
+        for level in route.levels_for(method) {
+            operation.include(&level.operation);
+            middleware.extend(&level.descriptions);
+        }
+        let operation = &operation;
+
+        let mut object = json!({});
+        put(&mut object, "tags", tags(route, method));
+        put(&mut object, "summary", json!(operation.summary));
+        put(&mut object, "description", json!(operation.description));
+        object["operationId"] = self.id(route, method).into();
+        let deprecation = route.labels::<Deprecation>(method).pop();
+        let is_deprecated = operation.deprecated || deprecation.is_some();
+        put(&mut object, "deprecated", is_deprecated.into());
+        let sunset = deprecation.and_then(|own| own.sunset.as_ref());
+        put(&mut object, "x-sunset", json!(sunset));
+        let mut parameters = inputs::parameters(operation, template, &mut self.components);
+        let security = self
+            .security
+            .requirements(operation, &middleware, &mut parameters);
+        put(&mut object, "parameters", parameters.into());
+        // Tools refuse a body on these, and an `any` handler may well read one.
+        if !matches!(*method, Method::GET | Method::HEAD) {
+            put(
+                &mut object,
+                "requestBody",
+                inputs::body(operation, &mut self.components),
+            );
+        }
+        object["responses"] =
+            responses(operation, &middleware, &self.refusals, &mut self.components);
+        if let Some([received, sent]) = operation.messages {
+            object["x-websocket"] = json!({
+                "receives": { "schema": self.components.request(received) },
+                "sends": { "schema": self.components.response(sent) },
+            });
+        }
+        // An empty list says that the operation is open on purpose.
+        if !security.is_empty() || middleware.iter().any(|own| own.contract().is_public) {
+            object["security"] = security.into();
+        }
+        // These need not show anywhere else, and `fs-router openapi --against` has to miss one.
+        let is_check =
+            |own: &&&Description| own.contract().is_check || own.required_scopes().is_some();
+        if let count @ 1.. = middleware.iter().filter(is_check).count() {
+            object["x-checks"] = count.into();
+        }
+        for amend in &operation.amendments {
+            amend(&mut object);
+        }
+        object
+    }
+
+    fn id(&mut self, route: &DocumentedRoute, method: &Method) -> String {
+        let method = method.as_str().to_lowercase();
+        let id = match (&route.operation.id, route.operation.id_stem.as_str()) {
+            (Some(id), _) if route.method.is_some() => return id.clone(),
+            (Some(id), _) => format!("{id}_{method}"),
+            (None, "") => method + "Root",
+            (None, stem) => method + stem,
+        };
+        if let Some(owner) = self.ids.get(&id) {
+            self.clashes.push(format!(
+                "{owner} and {} both get the operation id {id}: give one its own, with `operation.id(…)` in a `{}_openapi`",
+                route.source,
+                route.method.as_ref().map_or("any".into(), |own| own.as_str().to_lowercase()),
+            ));
+        }
+        let id = first_free(&id, |id| !self.ids.contains_key(id));
+        self.ids.insert(id.clone(), route.source.clone());
+        id
+    }
+}
+
+fn tags(route: &DocumentedRoute, method: &Method) -> Value {
+    match (&route.operation.tags, &route.labels::<Tag>(method)[..]) {
+        (Some(own), _) => json!(own),
+        (None, []) => route.operation.first_folder.iter().cloned().collect(),
+        (None, labels) => labels.iter().map(|tag| tag.0).collect(),
+    }
+}
