@@ -2,6 +2,7 @@
 
 mod budget;
 mod describe;
+mod detached;
 mod endpoint;
 mod extract;
 #[cfg(feature = "files")]
@@ -16,6 +17,8 @@ mod manifest;
 mod map_json;
 #[cfg(feature = "__openapi")]
 mod openapi;
+#[cfg(feature = "paging")]
+mod paging;
 #[cfg(feature = "__validate")]
 mod patch;
 pub mod prelude;
@@ -24,10 +27,12 @@ mod response;
 mod router;
 #[cfg(feature = "server")]
 mod server;
+mod stream;
 #[cfg(feature = "test-client")]
 mod test_client;
 #[cfg(feature = "uploads")]
 mod upload;
+mod versions;
 
 use fs_router_grammar as matcher;
 
@@ -44,6 +49,7 @@ pub use onion::{FieldError, Next, Provide, Provided, Public, RequestPart};
 pub use {http, onion};
 
 pub use describe::{Audience, Deprecation, DescribeRequest, DescribeResponse, Operation, Tag};
+pub use detached::Detached;
 #[cfg(feature = "server")]
 pub use extract::Shutdown;
 #[cfg(feature = "garde")]
@@ -61,6 +67,8 @@ pub use manifest::{Folder, FolderMiddleware, FolderService, Manifest, Route};
 pub use map_json::MapJson;
 #[cfg(feature = "__openapi")]
 pub use openapi::OpenApiVersion;
+#[cfg(feature = "paging")]
+pub use paging::{Page, Paging};
 #[cfg(feature = "__validate")]
 pub use patch::Patch;
 pub use problem::problem_details;
@@ -70,10 +78,15 @@ pub use router::{BuildError, Builder, FsRouter, RouteInfo, RouterFuture};
 pub use server::Tls;
 #[cfg(feature = "server")]
 pub use server::{ServeError, Server};
+#[cfg(feature = "streams")]
+pub use stream::{Events, LastEventId, Lines};
+#[cfg(all(feature = "ws", feature = "__validate"))]
+pub use stream::{Link, Socket};
 #[cfg(feature = "test-client")]
 pub use test_client::{TestClient, TestRequest, TestResponse};
 #[cfg(feature = "uploads")]
 pub use upload::{Multipart, Upload};
+pub use versions::{IfMatch, Tagged};
 
 /// Take a [`CookieJar`](cookies::CookieJar) to read cookies, and return it to set and clear them.
 #[cfg(feature = "cookies")]

@@ -28,6 +28,10 @@ pub struct Contract {
     pub headers: Vec<(String, String, bool)>,
     /// The name and the description of each header that it may add to a success.
     pub response_headers: Vec<(String, String)>,
+    /// Whether its headers and refusals are only for methods that change something.
+    pub is_for_writes: bool,
+    /// The id of the step that it describes, if that is known.
+    pub step: Option<usize>,
     /// What a router's own describe-only middleware says.
     pub label: Option<Arc<dyn Any + Send + Sync>>,
 }
@@ -80,6 +84,7 @@ pub struct Dependent {
     /// What that middleware provides, unless it is the extractor's own type.
     pub value: Option<fn() -> Type>,
     pub provider: &'static str,
+    pub is_required: bool,
 }
 
 inventory::collect!(Dependent);
@@ -93,6 +98,7 @@ impl Dependent {
 
 /// Says that an extractor works only behind a certain middleware, so that a router can tell at
 /// start-up when that is missing. It is a warning, or an error under fs-router's `require_guards`.
+/// After `required`, it is always an error.
 ///
 /// The middleware's description has to [provide](crate::Description::provides) the extractor's
 /// type, or the one after `=>`. For a generic extractor, name any of its forms.
@@ -108,21 +114,26 @@ impl Dependent {
 #[macro_export]
 macro_rules! needs_provider {
     ($extractor:ty, $provider:expr $(,)?) => {
-        $crate::needs_provider!(@ $extractor, ::core::option::Option::None, $provider);
+        $crate::needs_provider!(@ $extractor, ::core::option::Option::None, $provider, false);
+    };
+    ($extractor:ty, $provider:expr, required $(,)?) => {
+        $crate::needs_provider!(@ $extractor, ::core::option::Option::None, $provider, true);
     };
     ($extractor:ty => $value:ty, $provider:expr $(,)?) => {
         $crate::needs_provider!(
             @ $extractor,
             ::core::option::Option::Some($crate::__private::Type::value::<$value>),
-            $provider
+            $provider,
+            false
         );
     };
-    (@ $extractor:ty, $value:expr, $provider:expr) => {
+    (@ $extractor:ty, $value:expr, $provider:expr, $is_required:expr) => {
         $crate::__private::declared::submit! {
             $crate::__private::Dependent {
                 extractor: $crate::__private::Name::of::<$extractor>,
                 value: $value,
                 provider: $provider,
+                is_required: $is_required,
             }
         }
     };

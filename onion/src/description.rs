@@ -99,6 +99,12 @@ impl Description {
         self
     }
 
+    /// Says that its headers and refusals do not apply to safe methods, such as GET.
+    pub fn for_writes(mut self) -> Self {
+        self.contract.is_for_writes = true;
+        self
+    }
+
     /// Says that the middleware rewrites JSON responses. `reshape` turns the JSON Schema of a body
     /// from further in into the schema of what goes out.
     pub fn reshapes_json(

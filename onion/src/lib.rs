@@ -58,5 +58,7 @@ pub mod __private {
         resume_panic,
     };
     pub use crate::stack::{Attach, Cut, Noted};
+    #[cfg(feature = "__stand-ins")]
+    pub use crate::steps::Skipped;
     pub use crate::steps::{Run, Sealed};
 }

@@ -35,6 +35,12 @@ pub trait Middleware: Send + Sync + 'static {
     fn describe(&self) -> Description {
         Description::new(std::any::type_name::<Self>())
     }
+
+    /// Runs in the place of [`handle`](Self::handle) where fs-router's test client stands in for
+    /// this guard. It can leave in `request` what the guard's own extractors look for.
+    fn stand_in(&self, request: &mut Request) {
+        let _ = request;
+    }
 }
 
 /// `None` lets every request through, for middleware that configuration turns on and off.
@@ -49,6 +55,10 @@ impl<M: Middleware> Middleware for Option<M> {
     fn describe(&self) -> Description {
         self.as_ref()
             .map_or_else(|| Description::new("none"), M::describe)
+    }
+
+    fn stand_in(&self, request: &mut Request) {
+        self.iter().for_each(|own| own.stand_in(request));
     }
 }
 

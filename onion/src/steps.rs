@@ -19,7 +19,15 @@ pub trait Step: Send + Sync + 'static {
     }
 
     fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send;
+
+    fn stand_in(&self, _: &mut Request) {}
 }
+
+/// The ids of the steps that a test stands in for. Only code in the process can put this
+/// into a request, and only a build with the test client looks for it.
+#[cfg(feature = "__stand-ins")]
+#[derive(Clone, Debug)]
+pub struct Skipped(pub Vec<usize>);
 
 /// What the steps of a request share. It stays in one place and is lent to each in turn.
 #[derive(Debug)]
@@ -35,6 +43,11 @@ pub(crate) type Afters = SmallVec<[After; 10]>;
 /// A list of steps, outermost first.
 pub trait Steps: Clone + Send + Sync + 'static {
     const IS_EMPTY: bool;
+
+    /// That of the last step, in every clone.
+    fn id(&self) -> Option<usize> {
+        None
+    }
 
     /// Runs the steps until one answers.
     fn enter(&self, passage: &mut Passage<'_>) -> impl Future<Output = ()> + Send;
@@ -77,6 +90,10 @@ impl<Outer: Clone, Inner> Clone for Then<Outer, Inner> {
 impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
     const IS_EMPTY: bool = false;
 
+    fn id(&self) -> Option<usize> {
+        Some(Arc::as_ptr(&self.1).addr())
+    }
+
     #[inline]
     #[expect(
         clippy::manual_async_fn,
@@ -91,6 +108,12 @@ impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
                 if passage.response.is_some() {
                     return;
                 }
+            }
+            #[cfg(feature = "__stand-ins")]
+            if let Some(Skipped(ids)) = passage.request.extensions().get()
+                && self.id().is_some_and(|id| ids.contains(&id))
+            {
+                return self.1.stand_in(passage.request);
             }
             match self.1.step(passage.request).await.into_flow() {
                 Flow::Continue => {}

@@ -4,6 +4,7 @@ mod app;
 mod contract;
 mod data;
 mod exchange;
+mod postgres;
 mod process;
 mod socket;
 mod tools;
@@ -12,6 +13,7 @@ pub use app::App;
 pub use contract::check_contract;
 pub use data::with_shared_data;
 pub use exchange::{Call, Reply, behind, get, next_chunk, request, stream};
+pub use postgres::Postgres;
 pub use process::{is_rerun, page_in_chromium, rerun, run as output_of};
 pub use socket::{Connection, serve};
 pub use tools::{

@@ -14,7 +14,7 @@ const ROOMS: &[&[&str]] = &[
     &["openapi", "files", "hooks"],
     &["manifest"],
     &["handler"],
-    &["upload"],
+    &["upload", "stream", "detached", "paging", "versions"],
     &["extract"],
     &["patch", "map_json", "problem"],
     &["response"],

@@ -24,7 +24,10 @@ fn bodies(streams: usize) -> Result<(), BoxError> {
     fs::write(file("valid"), list(2_000_000, ORDER, ORDER))?;
     fs::write(file("invalid"), list(2_000_000, ORDER, "{}"))?;
     fs::write(file("bomb"), vec![b' '; 16 << 20])?;
-    for (program, arguments) in [("gzip", ["--keep", "valid"]), ("brotli", ["-q5", "-w24"])] {
+    for (program, arguments) in [
+        ("gzip", ["--keep", "valid"]),
+        ("brotli", ["--quality=5", "--lgwin=24"]),
+    ] {
         let mut command = Command::new(program);
         command
             .args(arguments)

@@ -56,9 +56,7 @@ async fn whole(
 fn serve_whole() -> Result<(), BoxError> {
     let route = || web::post().to(whole).wrap(from_fn(guard));
     let app = move || App::new().route("/api/guarded/shops/{shop}/orders", route());
-    let server = HttpServer::new(app)
-        .tcp_nodelay(true)
-        .bind_auto_h2c("127.0.0.1:0")?;
+    let server = HttpServer::new(app).tcp_nodelay(true).bind("127.0.0.1:0")?;
     println!("{}", server.addrs()[0]);
     Ok(rt::System::new().block_on(async { server.run().await })?)
 }

@@ -136,6 +136,9 @@ impl Middleware for ApiKeyAuth {
         match self.0.keys.find(&key).await {
             Ok(Some(identity)) => {
                 request.extensions_mut().extend(identity);
+                sources
+                    .iter()
+                    .for_each(|source| source.mark_as_sensitive(request));
                 Ok(Flow::Continue)
             }
             Ok(None) => Err(sources.invalid_key()),
@@ -143,6 +146,12 @@ impl Middleware for ApiKeyAuth {
                 .with_code("keys_unavailable")
                 .with_cause(error)),
         }
+    }
+
+    fn stand_in(&self, request: &mut Request) {
+        request
+            .extensions_mut()
+            .insert(Keyless(self.0.sources.clone()));
     }
 
     fn describe(&self) -> Description {

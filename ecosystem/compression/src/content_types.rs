@@ -5,13 +5,14 @@ use crate::ConfigError;
 /// Proxies and browsers hold back compressed events, however often they are flushed.
 const EVENT_STREAM: &str = "text/event-stream";
 
-const COMPRESSIBLE: [&str; 11] = [
+const COMPRESSIBLE: [&str; 12] = [
     "application/json",
     "text/*",
     "*+json",
     "*+xml",
     "application/javascript",
     "application/wasm",
+    "application/jsonl",
     "application/x-ndjson",
     "application/xml",
     "application/yaml",

@@ -6,7 +6,7 @@ use onion::http::StatusCode;
 use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
 
 use crate::JwtAuth;
-use crate::claims::Admitted;
+use crate::claims::{Admitted, Claims};
 use crate::options::Options;
 use crate::rejection::Rejection;
 use crate::source::{self, Source};
@@ -61,12 +61,26 @@ impl Middleware for JwtAuth {
         let outcome = options.admit(token.as_deref()).await;
         let scheme = options.scheme();
         let payload = outcome.map_err(|rejection| rejection.refusal(&scheme))?;
+        for source in options.sources() {
+            source.mark_as_sensitive(request);
+        }
         request.extensions_mut().insert(Admitted {
             payload,
             scheme,
             role_claims: options.role_claims.clone(),
         });
         Ok(Flow::Continue)
+    }
+
+    /// The request has the claims that the test provides as `Claims<Value>`, or else no token.
+    fn stand_in(&self, request: &mut Request) {
+        let claims = request.extensions().get::<Claims<serde_json::Value>>();
+        let admitted = Admitted {
+            payload: claims.map(|own| own.0.to_string().into_bytes()),
+            scheme: self.0.scheme(),
+            role_claims: self.0.role_claims.clone(),
+        };
+        request.extensions_mut().insert(admitted);
     }
 
     fn describe(&self) -> Description {

@@ -19,6 +19,15 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    /// So that middleware further in knows the header for a credential, whatever its name.
+    pub(crate) fn mark_as_sensitive(&self, request: &mut Request) {
+        if let Self::Header(name) = self
+            && let Some(value) = request.headers_mut().get_mut(name)
+        {
+            value.set_sensitive(true);
+        }
+    }
+
     /// An empty token counts as none.
     pub(crate) fn read<'a>(&self, request: &'a Request) -> Option<Cow<'a, str>> {
         let headers = request.headers();

@@ -4,20 +4,47 @@ use onion::http::StatusCode;
 use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Refusal, Request};
 
 use crate::client::Client;
+use crate::memory::Memory;
 use crate::options::Shared;
-use crate::quota::Verdict;
+use crate::quota::{Quota, Verdict};
 use crate::{RateLimiter, headers};
 
+/// The quota that a request is counted against.
+struct Plan<'a> {
+    /// `None` for the default.
+    #[cfg_attr(not(feature = "redis"), expect(dead_code))]
+    name: Option<&'a str>,
+    quota: Quota,
+    memory: Option<&'a Memory>,
+}
+
 impl Shared {
+    fn plan(&self, request: &Request) -> Plan<'_> {
+        let name = self
+            .options
+            .plan_of
+            .as_ref()
+            .and_then(|plan_of| plan_of(request));
+        let (name, quota, memory) = match name.and_then(|name| self.plans.get_key_value(&name)) {
+            Some((name, (quota, memory))) => (Some(name.as_str()), *quota, memory.as_ref()),
+            None => (None, self.options.quota, self.memory.as_ref()),
+        };
+        Plan {
+            name,
+            quota,
+            memory,
+        }
+    }
+
     /// `None` if the request passes without having been counted.
-    async fn count(&self, client: Client<'_>) -> Result<Option<Verdict>, Refusal> {
-        let Some(memory) = &self.memory else {
-            return Ok(Some(self.options.quota.closed()));
+    async fn count(&self, plan: Plan<'_>, client: Client<'_>) -> Result<Option<Verdict>, Refusal> {
+        let Some(memory) = plan.memory else {
+            return Ok(Some(plan.quota.closed()));
         };
         #[cfg(feature = "redis")]
         if let Some(redis) = &self.options.redis {
             // Boxed, or every request would carry room for this large future.
-            return Box::pin(redis.count(self.options.quota, &client)).await;
+            return Box::pin(redis.count(plan.name, plan.quota, &client)).await;
         }
         Ok(Some(memory.count(&client)))
     }
@@ -30,8 +57,9 @@ impl Middleware for RateLimiter {
             return Ok(Flow::Continue);
         }
         let client = options.key_by.client(request, &options.proxies)?;
-        let quota = options.quota;
-        match (self.0.count(client).await?, options.headers.clone()) {
+        let plan = self.0.plan(request);
+        let quota = plan.quota;
+        match (self.0.count(plan, client).await?, options.headers.clone()) {
             (Some(Verdict::Admit { remaining }), Some(style)) => {
                 Ok(Flow::after(move |mut response| {
                     style.report(quota, remaining, response.headers_mut());

@@ -1,5 +1,6 @@
 //! The options.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -25,13 +26,19 @@ pub(crate) struct Shared {
     pub(crate) options: Options,
     /// `None` if the quota admits nothing.
     pub(crate) memory: Option<Memory>,
+    /// The same for each plan, with its quota.
+    pub(crate) plans: HashMap<String, (Quota, Option<Memory>)>,
 }
+
+type PlanOf = dyn Fn(&Request) -> Option<String> + Send + Sync;
 
 type Rule = dyn Fn(&Request) -> bool + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct Options {
     pub(crate) quota: Quota,
+    pub(crate) plan_of: Option<Arc<PlanOf>>,
+    plans: Vec<(String, Quota)>,
     pub(crate) key_by: KeyBy,
     pub(crate) proxies: Proxies,
     pub(crate) skip: Option<Arc<Rule>>,
@@ -75,6 +82,8 @@ impl RateLimiter {
     pub fn new(count: u32, period: Duration) -> Self {
         Self::with_options(Options {
             quota: Quota::new(count, period),
+            plan_of: None,
+            plans: Vec::new(),
             key_by: KeyBy::Peer,
             proxies: Proxies::default(),
             skip: None,
@@ -226,6 +235,52 @@ impl RateLimiter {
         self.change(|options| options.redis = Some(redis))
     }
 
+    /// Gives each plan a quota of its own, as a name, a count and a period. `plan_of` tells a
+    /// request's plan. With `None`, or a plan that is not listed, the quota is that of
+    /// [`new`](Self::new). A client that changes its plan starts afresh.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use onion_rate_limiter::RateLimiter;
+    /// # #[derive(Clone)] struct Customer { id: u64, plan: String }
+    /// let minute = Duration::from_secs(60);
+    /// let limiter = RateLimiter::new(60, minute)
+    ///     .key_by(|request| Some(request.extensions().get::<Customer>()?.id.to_string()))
+    ///     .quota_by(
+    ///         |request| Some(request.extensions().get::<Customer>()?.plan.clone()),
+    ///         [("team", 600, minute), ("business", 6000, minute)],
+    ///     )?;
+    /// # Ok::<(), onion_rate_limiter::ConfigError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a plan is listed twice, or its period is zero.
+    pub fn quota_by(
+        self,
+        plan_of: impl Fn(&Request) -> Option<String> + Send + Sync + 'static,
+        plans: impl IntoIterator<Item = (impl Into<String>, u32, Duration)>,
+    ) -> Result<Self, ConfigError> {
+        let mut quotas = Vec::<(String, Quota)>::new();
+        for (name, count, period) in plans {
+            let name = name.into();
+            if quotas.iter().any(|(own, _)| *own == name) {
+                return Err(ConfigError(format!(
+                    "the plan {name:?} is listed twice: remove one"
+                )));
+            } else if period.is_zero() {
+                return Err(ConfigError(format!(
+                    "the plan {name:?} has a period of zero: give it one, or exempt it with skip"
+                )));
+            }
+            quotas.push((name, Quota::new(count, period)));
+        }
+        Ok(self.change(|options| {
+            options.plan_of = Some(Arc::new(plan_of));
+            options.plans = quotas;
+        }))
+    }
+
     fn change(self, change: impl FnOnce(&mut Options)) -> Self {
         let mut options = self.0.options.clone();
         change(&mut options);
@@ -234,7 +289,15 @@ impl RateLimiter {
 
     fn with_options(options: Options) -> Self {
         let memory = Memory::new(options.quota, options.max_clients);
-        Self(Arc::new(Shared { options, memory }))
+        let plans = options.plans.iter().cloned();
+        let plans =
+            plans.map(|(name, quota)| (name, (quota, Memory::new(quota, options.max_clients))));
+        let plans = plans.collect();
+        Self(Arc::new(Shared {
+            options,
+            memory,
+            plans,
+        }))
     }
 }
 

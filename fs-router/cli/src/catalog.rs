@@ -1,6 +1,7 @@
 //! The middleware that `list` shows and `add` adds.
 
 use serde::Serialize;
+use toml_edit::{InlineTable, Value};
 
 use crate::error::{Error, Result, closest};
 use crate::source::Crate;
@@ -25,7 +26,7 @@ pub struct Secret {
 }
 
 /// In the order in which they work together, outermost first.
-pub static CATALOG: [Middleware; 13] = [
+pub static CATALOG: [Middleware; 16] = [
     Middleware {
         name: "telemetry",
         summary: "Measures and traces requests, for Prometheus and OpenTelemetry",
@@ -107,6 +108,32 @@ pub static CATALOG: [Middleware; 13] = [
         }),
     },
     Middleware {
+        name: "webhook",
+        summary: "Requires the signature of Standard Webhooks, Stripe or GitHub",
+        usage: "onion_webhook::Webhook::standard(webhook_secret)?",
+        secret: Some(Secret {
+            variable: "WEBHOOK_SECRET",
+            binding: "webhook_secret",
+            value: "the sender's secret, which starts with whsec_",
+        }),
+    },
+    Middleware {
+        name: "transaction",
+        summary: "Gives each request one sqlx transaction",
+        usage: "onion_transaction::Transactions::new(sqlx::PgPool::connect_lazy(&url)?)",
+        secret: Some(Secret {
+            variable: "DATABASE_URL",
+            binding: "url",
+            value: "a URL such as postgres://localhost/shop",
+        }),
+    },
+    Middleware {
+        name: "idempotency",
+        summary: "Runs a write once for each Idempotency-Key",
+        usage: "onion_idempotency::Idempotency::new(onion_idempotency::Memory::new())",
+        secret: None,
+    },
+    Middleware {
         name: "cache",
         summary: "Sets Cache-Control and ETags, and answers with 304",
         usage: "onion_cache::Cache::new()",
@@ -129,6 +156,18 @@ impl Middleware {
             };
             Error::new(format!("there is no middleware named {typed:?}")).fix(fix)
         })
+    }
+
+    /// Idempotency has no secret, but belongs behind the guards.
+    pub fn is_for_a_folder(&self) -> bool {
+        self.secret.is_some() || self.name == "idempotency"
+    }
+
+    /// The name of another crate that [`usage`](Self::usage) needs, and what to write for it.
+    pub fn companion(&self) -> Option<(&'static str, InlineTable)> {
+        let features = Value::from_iter(["postgres", "runtime-tokio"]);
+        let sqlx = InlineTable::from_iter([("version", "0.9".into()), ("features", features)]);
+        (self.name == "transaction").then_some(("sqlx", sqlx))
     }
 
     pub fn as_crate(&self) -> Crate {

@@ -12,3 +12,10 @@ pub fn members(value: &Value) -> impl Iterator<Item = (&str, &Value)> {
 pub fn elements(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
+
+/// Whether a path parameter may hold slashes. The router says so in its description, or where the
+/// app has written its own, in an extension.
+pub fn is_wildcard(parameter: &Value) -> bool {
+    let description = parameter["description"].as_str().unwrap_or_default();
+    description.ends_with("It may hold slashes.") || parameter["x-wildcard"] == true
+}

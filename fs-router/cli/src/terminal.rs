@@ -56,3 +56,10 @@ pub fn shell_word(word: &str) -> String {
         format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
+
+/// A flag and its value as they follow a command, or nothing.
+pub fn flag(name: &str, value: Option<&str>) -> String {
+    value.map_or(String::new(), |value| {
+        format!(" {name} {}", shell_word(value))
+    })
+}

@@ -10,6 +10,9 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use serde_json::{Map, Value};
+use tempfile::TempDir;
+
 use crate::cargo::{Binary, BinaryChoice};
 use crate::error::{Context, Error, Result};
 use crate::runner::{self, Runner};
@@ -20,6 +23,7 @@ pub const PATIENCE: Duration = Duration::from_secs(30);
 
 const CHECK: &str = "FS_ROUTER_CHECK";
 const OPENAPI: &str = "FS_ROUTER_OPENAPI";
+const AUDIENCES: &str = "FS_ROUTER_AUDIENCES";
 
 /// The flags of a command that asks the app.
 #[derive(clap::Args)]
@@ -86,11 +90,10 @@ impl Trial {
     }
 
     /// The OpenAPI document, as JSON.
-    pub fn document(&self) -> Result<String> {
-        let folder = tempfile::tempdir().cannot("make a temporary folder")?;
-        let written = folder.path().join("openapi.json");
-        match self.run(|app| ask_for_document(app, &written))? {
-            Run::Ended { .. } if written.exists() => file::read(&written),
+    pub fn document(&self, audience: Option<&str>) -> Result<String> {
+        let documents = Documents::new()?;
+        match self.run(|app| documents.ask(app))? {
+            Run::Ended { .. } if documents.are_written() => documents.read(audience),
             run => Err(run.without("wrote no document").fix(
                 "it has to reach `FsRouter::builder(…).build()`, with tower-fs-router's feature `openapi` on",
             )),
@@ -114,9 +117,43 @@ impl Trial {
     }
 }
 
-/// Has `app` write its document to `path` and end.
-pub fn ask_for_document(app: &mut Command, path: &Path) {
-    ask(app, OPENAPI, path, io::stderr().into());
+/// A folder for an app to write its documents to.
+pub struct Documents(TempDir);
+
+impl Documents {
+    pub fn new() -> Result<Self> {
+        Ok(Self(tempfile::tempdir().cannot("make a temporary folder")?))
+    }
+
+    /// Has `app` write them and end.
+    pub fn ask(&self, app: &mut Command) {
+        app.env(AUDIENCES, self.0.path().join(AUDIENCES));
+        ask(
+            app,
+            OPENAPI,
+            &self.0.path().join(OPENAPI),
+            io::stderr().into(),
+        );
+    }
+
+    pub fn are_written(&self) -> bool {
+        self.0.path().join(OPENAPI).exists()
+    }
+
+    pub fn read(&self, audience: Option<&str>) -> Result<String> {
+        let Some(audience) = audience else {
+            return file::read(&self.0.path().join(OPENAPI));
+        };
+        // An app on an older release writes none.
+        let all = fs::read(self.0.path().join(AUDIENCES)).unwrap_or_default();
+        let all: Map<String, Value> = serde_json::from_slice(&all).unwrap_or_default();
+        let document = all.get(audience).map(|own| format!("{own:#}\n"));
+        document.ok_or_else(|| {
+            let known = Vec::from_iter(all.keys());
+            Error::new(format!("no route has the audience {audience:?}"))
+                .fix(format!("the app's audiences are {known:?}"))
+        })
+    }
 }
 
 fn ask(app: &mut Command, variable: &str, value: &Path, stdout: Stdio) {

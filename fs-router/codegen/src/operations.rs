@@ -47,6 +47,12 @@ pub(crate) fn list(root: &Folder) -> Vec<Operation> {
     operations
 }
 
+pub(crate) fn folder_guards(root: &Folder) -> Vec<Guard> {
+    let sources = root.all_sources().into_iter();
+    let of_folders = sources.filter(|own| matches!(own.name, SourceName::Middleware(_)));
+    of_folders.flat_map(guards_in).collect()
+}
+
 fn walk(
     folder: &Folder,
     above: Vec<Segment>,

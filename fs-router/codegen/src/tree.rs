@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::folder::{Folder, Kind};
 use crate::mistake::Mistake;
-use crate::operations::{self, Operation};
+use crate::operations::{self, Guard, Operation};
 use crate::{check, emit, scan};
 
 /// A scanned and checked tree.
@@ -51,6 +51,11 @@ impl Tree {
     /// Every handler and page, in folder order.
     pub fn operations(&self) -> Vec<Operation> {
         operations::list(&self.root)
+    }
+
+    /// The middleware of each folder, be there a route below it or not, outermost first.
+    pub fn folder_guards(&self) -> Vec<Guard> {
+        operations::folder_guards(&self.root)
     }
 
     /// The route and middleware files. Helpers hang from their `mod` lines.

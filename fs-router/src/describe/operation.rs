@@ -40,6 +40,8 @@ pub struct Operation {
     pub(crate) deprecated: bool,
     pub(crate) hidden: bool,
     pub(crate) inputs: Vec<Input>,
+    /// Whether an input that has no rules can get the 400 of those that have.
+    pub(crate) may_be_invalid: bool,
     pub(crate) answers: Vec<Answer>,
     /// What middleware may add to each success.
     pub(crate) response_headers: Vec<ResponseHeaders>,
@@ -68,6 +70,7 @@ impl Operation {
             deprecated: false,
             hidden: false,
             inputs: Vec::new(),
+            may_be_invalid: false,
             answers: Vec::new(),
             response_headers: Vec::new(),
             messages: None,
@@ -307,8 +310,6 @@ impl Operation {
     /// Adds what a middleware in front of it reads, and how that can refuse.
     pub(crate) fn include(&mut self, middleware: &Self) {
         let is_error = |answer: &&Answer| answer.status.is_error();
-        self.response_headers
-            .extend_from_slice(&middleware.response_headers);
         self.inputs.extend_from_slice(&middleware.inputs);
         self.refusals.extend_from_slice(&middleware.refusals);
         self.declared.extend_from_slice(&middleware.declared);

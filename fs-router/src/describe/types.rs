@@ -38,11 +38,16 @@ impl JsonSchema for Binary {
 
 impl<E: DescribeRequest> DescribeRequest for Option<E> {
     fn describe(operation: &mut Operation) {
-        let known = operation.inputs.len();
+        let (known, refusals) = (operation.inputs.len(), operation.refusals.len());
         operation.leniently(E::describe);
         for input in operation.inputs.iter_mut().skip(known) {
             input.is_optional = true;
         }
+        // That is the refusal for its absence.
+        let missing = Status::Exact(StatusCode::PRECONDITION_REQUIRED);
+        let mut added = operation.refusals.split_off(refusals);
+        added.retain(|(status, _)| *status != missing);
+        operation.refusals.extend(added);
     }
 }
 

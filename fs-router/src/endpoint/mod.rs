@@ -48,11 +48,26 @@ pub(crate) struct Settings {
     pub(crate) renderer: Option<Renderer>,
     /// What a proxy strips from each URL, with no trailing slash.
     pub(crate) public_prefix: String,
+    #[cfg(feature = "paging")]
+    pub(crate) cursor_secret: Option<Secret>,
     #[cfg(feature = "uploads")]
     pub(crate) upload_folder: Option<std::path::PathBuf>,
 }
 
+#[cfg(feature = "paging")]
+pub(crate) struct Secret(pub(crate) Vec<u8>);
+
+#[cfg(feature = "paging")]
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Secret")
+    }
+}
+
 pub(crate) struct Endpoint {
+    /// For a test client to find the guards that it stands in for.
+    #[cfg(feature = "test-client")]
+    pub(crate) levels: Vec<Arc<Level>>,
     stages: Box<[Stage]>,
     responder: Responder,
     /// Whether a request goes to the handler as a [`Direct`].
@@ -96,7 +111,8 @@ impl Endpoint {
         settings: &Arc<Settings>,
     ) -> Self {
         let (mut stages, mut stage) = (Vec::new(), Stage::default());
-        for level in levels {
+        let levels = Vec::from_iter(levels.into_iter().cloned());
+        for level in &levels {
             let depth = level.depth(prefix);
             stage.add(&level.outer, depth);
             if level.layers.is_some() {
@@ -110,6 +126,8 @@ impl Endpoint {
         stage.depths.push(segments.len());
         stages.push(stage);
         Self {
+            #[cfg(feature = "test-client")]
+            levels,
             stages: stages.into(),
             is_direct: is_bare && responder.unseen.is_some(),
             responder,

@@ -142,13 +142,26 @@ impl Gathered {
         if let Some(value) = document.in_one_pass() {
             return Ok(value);
         }
-        if length < LONG {
-            return document.thoroughly::<T, T>();
-        }
-        let check = move || (document.thoroughly::<T, Later<T>>(), turn);
-        let (later, _turn) = Box::pin(aside(check)).await?;
-        later?.read().map_err(Refusal::internal)
+        Box::pin(document.with_errors(turn)).await
     }
+}
+
+/// Checks a WebSocket's message as a JSON body.
+#[cfg(feature = "ws")]
+pub(crate) async fn read_message<T>(bytes: Bytes, limits: Limits) -> Result<T, Refusal>
+where
+    T: DeserializeOwned + JsonSchema + 'static,
+{
+    let document = Document {
+        bytes,
+        format: Format::Json,
+        declared: None,
+        limits,
+    };
+    if let Some(value) = document.in_one_pass() {
+        return Ok(value);
+    }
+    document.with_errors(None).await
 }
 
 /// The compressed bytes are gathered first, so that no decoder ever waits for a client.
@@ -218,6 +231,17 @@ impl Document {
                 pairs::in_one_pass(rules, trimmed(&encoded), encoding, &self.limits)
             }
         }
+    }
+
+    async fn with_errors<T>(self, turn: Option<Permit>) -> Result<T, Refusal>
+    where
+        T: DeserializeOwned + JsonSchema + 'static,
+    {
+        if self.bytes.len() < LONG {
+            return self.thoroughly::<T, T>();
+        }
+        let (later, _turn) = aside(move || (self.thoroughly::<T, Later<T>>(), turn)).await?;
+        later?.read().map_err(Refusal::internal)
     }
 
     fn thoroughly<T, Out>(&self) -> Result<Out, Refusal>

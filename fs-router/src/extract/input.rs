@@ -75,7 +75,11 @@ pub(crate) fn mistakes(operation: &Operation, segments: &[Segment]) -> Vec<Strin
         };
         Some(format!("{} {mistake}", (input.schema.name)()))
     });
-    mistakes.collect()
+    let of_messages = operation.messages.and_then(|[received, _]| {
+        let mistake = Rules::of_erased(received.id, received.generate).err()?;
+        Some(format!("{} {mistake}", (received.name)()))
+    });
+    mistakes.chain(of_messages).collect()
 }
 
 /// Why the type cannot take the parameters of this URL.

@@ -18,6 +18,7 @@ mod document;
 mod gathered;
 #[cfg(feature = "__validate")]
 mod headers;
+mod hold;
 #[cfg(feature = "decompression")]
 pub(crate) mod inflate;
 #[cfg(feature = "__validate")]
@@ -37,6 +38,9 @@ mod shutdown;
 
 #[cfg(feature = "__validate")]
 pub(crate) use self::describing::describe;
+#[cfg(all(feature = "ws", feature = "__validate"))]
+pub(crate) use self::gathered::read_message;
+pub(crate) use self::hold::Hold;
 #[cfg(any(feature = "pages", feature = "__openapi"))]
 pub(crate) use self::mount::link_to_root;
 pub(crate) use self::mount::public_prefix_mistake;

@@ -15,7 +15,8 @@ use onion::__private::Noted;
 
 use crate::describe::Status;
 use crate::{
-    Created, DescribeRequest, DescribeResponse, Handler, Json, Operation, WithHeaders, WithStatus,
+    Created, DescribeRequest, DescribeResponse, Handler, Json, Operation, Tagged, WithHeaders,
+    WithStatus,
 };
 
 pub struct Probe<T>(PhantomData<T>);
@@ -158,6 +159,10 @@ impl<T> JsonBody for Created<T> {
 }
 
 impl<const STATUS: u16, T: JsonBody> JsonBody for WithStatus<STATUS, T> {
+    type Value = T::Value;
+}
+
+impl<V, T: JsonBody> JsonBody for Tagged<V, T> {
     type Value = T::Value;
 }
 

@@ -23,7 +23,6 @@ pub(crate) fn level(
     // An app that describes its guard by hand has said all that matters.
     let is_told = (descriptions.iter()).any(|own| !own.security_schemes().is_empty());
     for mut description in descriptions {
-        level.operation.include_headers(&description);
         let Some(function) = description.contract().function.clone() else {
             level.descriptions.push(description);
             continue;
@@ -41,11 +40,12 @@ pub(crate) fn level(
         }
         level.operation.include(&own);
         description.contract_mut().needed.extend(own.needs);
-        let name = description.name().to_owned();
+        let (name, step) = (description.name().to_owned(), description.contract().step);
         level.descriptions.push(description);
         level.descriptions.extend(own.guards.into_iter().map(|own| {
-            let guard =
+            let mut guard =
                 (own.schemes.into_iter()).fold(Description::new(&name), Description::security);
+            guard.contract_mut().step = step;
             match own.is_optional {
                 true => guard.security_optional(),
                 false => guard,

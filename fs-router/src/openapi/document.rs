@@ -85,18 +85,16 @@ impl Document {
         let mut mistakes = Vec::from_iter(mistakes);
         let served = self.options.audiences.iter().map(|(name, ..)| name);
         let unknown = served.filter(|name| !self.audiences.contains_key(name.as_str()));
-        mistakes.extend(unknown.map(|name| format!("docs_for: {}", self.no_audience(name))));
+        mistakes.extend(unknown.map(|name| {
+            let known = Vec::from_iter(self.audiences.keys());
+            format!("docs_for: no route has the audience {name:?}. The audiences are {known:?}")
+        }));
         if self.options.has_stable_names || !self.options.merged.is_empty() {
             let audiences = self.audiences.keys().copied().map(Some).chain([None]);
             let editions = audiences.filter_map(|audience| self.edition(audience));
             mistakes.extend(editions.flat_map(|(_, clashes)| clashes.iter().cloned()));
         }
         mistakes
-    }
-
-    fn no_audience(&self, name: &str) -> String {
-        let known = Vec::from_iter(self.audiences.keys());
-        format!("no route has the audience {name:?}. The audiences are {known:?}")
     }
 
     pub(crate) fn public(&self) -> &Value {
@@ -118,19 +116,23 @@ impl Document {
         let Some(path) = std::env::var_os("FS_ROUTER_OPENAPI") else {
             return Ok(());
         };
-        let document = match std::env::var("FS_ROUTER_AUDIENCE") {
-            Ok(name) => self
-                .of(Some(&name))
-                .ok_or_else(|| self.no_audience(&name))?,
-            Err(_) => self.public(),
+        let write = |path: std::ffi::OsString, document: &Value| {
+            std::fs::write(&path, format!("{document:#}\n")).map_err(|error| {
+                format!(
+                    "FS_ROUTER_OPENAPI: cannot write {}: {error}",
+                    path.display()
+                )
+            })
         };
-        match std::fs::write(&path, format!("{document:#}\n")) {
-            Ok(()) => std::process::exit(0),
-            Err(error) => Err(format!(
-                "FS_ROUTER_OPENAPI: cannot write {}: {error}",
-                path.display()
-            )),
+        if let Some(path) = std::env::var_os("FS_ROUTER_AUDIENCES") {
+            let all = self
+                .audiences
+                .keys()
+                .map(|name| (*name, json!(self.of(Some(name)))));
+            write(path, &all.collect())?;
         }
+        write(path, self.public())?;
+        std::process::exit(0)
     }
 
     fn write(&self, audience: Option<&str>) -> (Value, Vec<String>) {

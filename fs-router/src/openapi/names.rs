@@ -104,7 +104,8 @@ fn after_type(id: &str, given: &str) -> Option<String> {
         path.rsplit("::").next()?.to_owned(),
     );
     let number = given.strip_prefix(&name)?;
-    if !number.bytes().all(|own| own.is_ascii_digit()) {
+    let is_spelt_out = number.starts_with("Of") && !parameters.is_empty();
+    if !is_spelt_out && !number.bytes().all(|own| own.is_ascii_digit()) {
         return None;
     }
     let mut push = |word: &str, joint: &str| {

@@ -116,7 +116,7 @@ pub(super) fn responses(
         .iter()
         .filter(|input| input.is_enforced)
         .peekable();
-    if validated.peek().is_some() {
+    if validated.peek().is_some() || operation.may_be_invalid {
         refusals.add(
             &mut all,
             Sample::Validation,

@@ -65,6 +65,9 @@ impl Writer {
             operation.include(&level.operation);
             middleware.extend(&level.descriptions);
         }
+        let mut acting = middleware.clone();
+        acting.retain(|own| !(own.contract().is_for_writes && method.is_safe()));
+        acting.iter().for_each(|own| operation.include_headers(own));
         let operation = &operation;
 
         let mut object = json!({});
@@ -90,8 +93,7 @@ impl Writer {
                 inputs::body(operation, &mut self.components),
             );
         }
-        object["responses"] =
-            responses(operation, &middleware, &self.refusals, &mut self.components);
+        object["responses"] = responses(operation, &acting, &self.refusals, &mut self.components);
         if let Some([received, sent]) = operation.messages {
             object["x-websocket"] = json!({
                 "receives": { "schema": self.components.request(received) },

@@ -191,6 +191,14 @@ impl Builder {
         self
     }
 
+    /// Signs the cursors of [`Paging`](crate::Paging), so that nobody can make one. Give all servers
+    /// the same 32 random bytes or more. Changing them voids the cursors that clients hold.
+    #[cfg(feature = "paging")]
+    pub fn cursor_secret(mut self, secret: impl Into<Vec<u8>>) -> Self {
+        self.settings.cursor_secret = Some(crate::endpoint::Secret(secret.into()));
+        self
+    }
+
     /// Lets code that a handler calls read the request through [`hooks`](crate::hooks).
     #[cfg(feature = "hooks")]
     pub fn hooks(mut self, enabled: bool) -> Self {
@@ -237,6 +245,8 @@ impl Builder {
         mistakes.extend(public_prefix_mistake(&self.settings.public_prefix));
         #[cfg(feature = "uploads")]
         mistakes.extend(crate::upload::folder_mistake(&self.settings));
+        #[cfg(feature = "paging")]
+        mistakes.extend(crate::paging::secret_mistake(&self.settings));
         let mut plan = Plan {
             entries: Vec::new(),
             global: self.global,

@@ -85,6 +85,11 @@ impl FsRouter {
         self.0.document.of(Some(audience))
     }
 
+    #[cfg(feature = "test-client")]
+    pub(crate) fn endpoint(&self, request: &Request) -> &Endpoint {
+        self.0.table.endpoint(request)
+    }
+
     /// The answer to a request that no route or middleware may see.
     #[cfg(feature = "server")]
     #[cold]

@@ -92,11 +92,16 @@ impl Need {
     }
 
     fn of_dependent(extractor: Name) -> Option<Self> {
-        let need = match dependent(extractor)?.value {
+        let dependent = dependent(extractor)?;
+        let need = match dependent.value {
             Some(value) => Self::declared(value()),
             None => Self::strict(extractor, None),
         };
-        let weight = Weight::Advice;
+        let weight = if dependent.is_required {
+            Weight::Mistake
+        } else {
+            Weight::Advice
+        };
         Some(Self { weight, ..need })
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use http::header::ALLOW;
-use http::{HeaderValue, Method, StatusCode};
+use http::{HeaderValue, Method, StatusCode, Version};
 use onion::{Flow, Refusal, Request, RoutePattern};
 
 use super::policy::Policy;
@@ -138,8 +138,12 @@ impl Resource {
     }
 
     #[inline]
-    pub(super) fn endpoint(&self, method: &Method) -> &Arc<Endpoint> {
-        let named = self.methods.iter().find(|(name, _)| name == method);
+    pub(super) fn endpoint(&self, request: &Request) -> &Arc<Endpoint> {
+        let of = |method: &Method| self.methods.iter().find(|(name, _)| name == method);
+        // In HTTP/2, a CONNECT with a path is the handshake of a WebSocket, which is otherwise a GET.
+        let is_handshake =
+            || (request.method(), request.version()) == (&Method::CONNECT, Version::HTTP_2);
+        let named = of(request.method()).or_else(|| of(&Method::GET).filter(|_| is_handshake()));
         named.map_or(&self.other, |(_, endpoint)| endpoint)
     }
 }

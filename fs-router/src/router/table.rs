@@ -115,13 +115,13 @@ impl Table {
         if !self.form.is_too_long(uri)
             && let Some(resource) = self.shortcuts.get(uri.path())
         {
-            return resource.endpoint(request.method());
+            return resource.endpoint(request);
         }
         let Ok(path) = self.form.check(uri) else {
             return &self.malformed;
         };
         if let Some(resource) = self.resources.find(path) {
-            return resource.endpoint(request.method());
+            return resource.endpoint(request);
         }
         #[cfg(feature = "pages")]
         if matches!(*request.method(), http::Method::GET | http::Method::HEAD)

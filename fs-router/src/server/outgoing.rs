@@ -36,12 +36,15 @@ struct Ending {
 impl Outgoing {
     #[inline]
     pub(super) fn wrap(
-        response: Response,
+        mut response: Response,
         under_way: Arc<()>,
         drain: &'static Drain,
         is_http2: bool,
     ) -> http::Response<Self> {
         let ending = is_event_stream(&response).then(|| {
+            // Without it, nginx holds events back until its buffer is full.
+            let buffering = response.headers_mut().entry("x-accel-buffering");
+            buffering.or_insert(http::HeaderValue::from_static("no"));
             // The stream may itself hold a `Shutdown`, to say goodbye.
             let is_due = async {
                 drain.begun().await;

@@ -2,6 +2,7 @@
 
 mod request;
 mod response;
+mod stand_ins;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -12,6 +13,7 @@ use http::{HeaderMap, Method};
 
 pub use self::request::TestRequest;
 pub use self::response::TestResponse;
+use self::stand_ins::StandIns;
 use crate::FsRouter;
 
 /// Calls a router in process. Misuse panics, as suits a test.
@@ -37,6 +39,7 @@ use crate::FsRouter;
 pub struct TestClient {
     router: FsRouter,
     cookies: Arc<Mutex<CookieJar>>,
+    stand_ins: StandIns,
 }
 
 macro_rules! methods {
@@ -51,8 +54,24 @@ macro_rules! methods {
 impl TestClient {
     /// A client of `router`.
     pub fn new(router: FsRouter) -> Self {
-        let cookies = Arc::default();
-        Self { router, cookies }
+        let (cookies, stand_ins) = Default::default();
+        Self {
+            router,
+            cookies,
+            stand_ins,
+        }
+    }
+
+    /// A client whose requests have `value`, as if the middleware that [provides](crate::Provide) a
+    /// `T` had found it. That middleware does not run, and nor do the guards outside it that ask
+    /// for credentials. Checks further in, such as a role's, still do.
+    ///
+    /// On a route where nothing provides a `T`, all middleware runs as ever.
+    #[must_use]
+    pub fn provide<T: Clone + Send + Sync + 'static>(&self, value: T) -> Self {
+        let mut client = self.clone();
+        client.stand_ins.add(value);
+        client
     }
 
     /// Starts a request. Awaiting it sends it.

@@ -110,6 +110,8 @@ impl TestRequest {
                 .entry(CONTENT_LENGTH)
                 .or_insert(length.into());
         }
+        let endpoint = self.client.router.endpoint(&request);
+        self.client.stand_ins.apply(endpoint, &mut request);
         let Ok(response) = self.client.router.dispatch(request, None).await;
         self.client.remember(response.headers());
         response

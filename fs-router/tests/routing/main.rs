@@ -6,6 +6,7 @@ mod failures;
 mod forms;
 mod guards;
 mod in_axum;
+mod inheritance;
 mod isolation;
 mod layers;
 mod log;
@@ -22,6 +23,7 @@ mod refusals;
 mod seen_guards;
 mod services;
 mod shapes;
+mod stand_ins;
 mod trees;
 
 use fs_router::prelude::*;

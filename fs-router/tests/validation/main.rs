@@ -16,6 +16,7 @@ mod head;
 mod limits;
 mod openapi;
 mod other_crates;
+mod paging;
 mod query;
 mod rules;
 mod serde_attributes;

@@ -79,9 +79,7 @@ where
     fn attach<S: Steps>(self, onion: Onion<S>, state: &Arc<T>) -> Onion<Self::Steps<S>> {
         let mut description = description::<F, F::Outcome, T, Args>(state);
         description.contract.provided.extend(F::Outcome::provided());
-        onion
-            .describe(description)
-            .then(ExtractorStep::new(self, Arc::clone(state)))
+        onion.then_described(ExtractorStep::new(self, Arc::clone(state)), description)
     }
 }
 
@@ -96,7 +94,7 @@ where
 
     fn attach<S: Steps>(self, onion: Onion<S>, state: &Arc<T>) -> Onion<Sealed> {
         let mut onion = onion
-            .describe(description::<F, F::Output, T, Args>(state))
+            .announce(description::<F, F::Output, T, Args>(state))
             .seal();
         onion.descriptions.extend(Description::of_function([
             Name::of::<F>(),

@@ -35,13 +35,18 @@ impl<M: Middleware> Step for Configured<M> {
     fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
         self.0.handle(request)
     }
+
+    fn stand_in(&self, request: &mut Request) {
+        self.0.stand_in(request);
+    }
 }
 
 impl<M: Middleware> IntoMiddleware<Configured<()>> for M {
     type Steps<S: Steps> = Then<S, Configured<M>>;
 
     fn add_to<S: Steps>(self, onion: Onion<S>) -> Onion<Self::Steps<S>> {
-        onion.describe(self.describe()).then(Configured(self))
+        let description = self.describe();
+        onion.then_described(Configured(self), description)
     }
 }
 
@@ -69,7 +74,7 @@ impl<L: DescribedLayer> IntoMiddleware<OnionService> for L {
     type Steps<S: Steps> = Sealed;
 
     fn add_to<S: Steps>(self, onion: Onion<S>) -> Onion<Sealed> {
-        let mut onion = onion.describe(self.describe()).seal();
+        let mut onion = onion.announce(self.describe()).seal();
         let layer = move |inner| adopt(self.layer(inner));
         onion.outer.push(Part::described(layer));
         onion

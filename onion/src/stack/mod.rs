@@ -108,9 +108,31 @@ impl<S: Steps> Onion<S> {
 
     /// Says what API documents should tell of the function or layer beside it, which cannot speak
     /// for itself.
-    pub fn describe(mut self, description: Description) -> Self {
+    pub fn describe(self, mut description: Description) -> Self {
+        let is_free = |id: &usize| {
+            self.descriptions
+                .iter()
+                .all(|own| own.contract.step != Some(*id))
+        };
+        description.contract.step = self.steps.id().filter(is_free);
+        self.announce(description)
+    }
+
+    /// Adds the description of a layer that comes next.
+    pub(crate) fn announce(mut self, description: Description) -> Self {
         self.descriptions.push(description);
         self
+    }
+
+    pub(crate) fn then_described<M: Step>(
+        self,
+        step: M,
+        description: Description,
+    ) -> Onion<Then<S, M>> {
+        let place = self.descriptions.len();
+        let mut onion = self.announce(description).then(step);
+        onion.descriptions[place].contract.step = onion.steps.id();
+        onion
     }
 
     /// Says that the function of extractors which was added last checks nothing about the caller.

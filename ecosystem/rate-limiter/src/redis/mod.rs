@@ -125,10 +125,15 @@ impl Redis {
     /// `None` if Redis failed and the request may pass.
     pub(crate) async fn count(
         &self,
+        plan: Option<&str>,
         quota: Quota,
         client: &Client<'_>,
     ) -> Result<Option<Verdict>, Refusal> {
-        let script = Count::new(&self.name, quota, client);
+        // No name has a slash, so a plan's keys are those of no other quota.
+        let script = match plan {
+            Some(plan) => Count::new(&format!("{}/{plan}", self.name), quota, client),
+            None => Count::new(&self.name, quota, client),
+        };
         match self.link.run(&script, self.timeout).await {
             Ok(verdict) => {
                 if self.is_failing.load(Ordering::Relaxed)

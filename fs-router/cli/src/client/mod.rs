@@ -2,11 +2,13 @@
 
 mod formats;
 mod node;
+mod typed;
 
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use self::formats::Formats;
 use crate::cargo::Binary;
 use crate::error::{Context, Error, Result};
 use crate::template::template;
@@ -18,20 +20,39 @@ const INDEX: &str = "index.ts";
 /// Starts each file, which is how it is told from a file of the user's.
 const MARK: &str = "// Written by `fs-router client`";
 
+/// Follows the first line's text, with the audience as JSON.
+const AUDIENCE: &str = " Its audience: ";
+
 #[derive(Clone, PartialEq)]
 pub struct Client {
     pub folder: PathBuf,
+    pub audience: Option<String>,
     /// Names the binary, so that in a workspace each app finds its own clients.
     first_line: String,
 }
 
 impl Client {
-    pub fn new(folder: &Path, binary: &Binary) -> Result<Self> {
+    pub fn new(folder: &Path, binary: &Binary, audience: Option<String>) -> Result<Self> {
         let (package, name) = (&binary.app.package.name, &binary.name);
         Ok(Self {
             folder: std::path::absolute(folder).cannot(format_args!("find {folder:?}"))?,
+            audience,
             first_line: format!("{MARK} from {package}'s binary {name:?}. Do not edit it."),
         })
+    }
+
+    /// With the audience of the client that is there, if there is one.
+    pub fn found_in(folder: &Path, binary: &Binary) -> Result<Self> {
+        let text = file::read(&folder.join(INDEX)).unwrap_or_default();
+        let audience = text
+            .lines()
+            .next()
+            .and_then(|line| line.split_once(AUDIENCE));
+        Self::new(
+            folder,
+            binary,
+            audience.and_then(|own| serde_json::from_str(own.1).ok()),
+        )
     }
 
     /// Those that have been written for `binary`, anywhere in its workspace.
@@ -40,7 +61,7 @@ impl Client {
         let found = files
             .filter(|path| path.ends_with(INDEX))
             .filter_map(|path| {
-                let client = Self::new(path.parent()?, binary).ok()?;
+                let client = Self::found_in(path.parent()?, binary).ok()?;
                 let text = file::read(&path).ok()?;
                 text.starts_with(&client.first_line).then_some(client)
             });
@@ -75,20 +96,32 @@ impl Client {
         };
         let state = if path.exists() { "stale" } else { "missing" };
         let folder = terminal::shell_word(&file::shown(&self.folder));
-        Err(Error::new(format!("{} is {state}", file::shown(path)))
-            .fix(format!("run `fs-router client --outdir {folder}`")))
+        let audience = terminal::flag("--audience", self.audience.as_deref());
+        Err(
+            Error::new(format!("{} is {state}", file::shown(path))).fix(format!(
+                "run `fs-router client --outdir {folder}{audience}`"
+            )),
+        )
     }
 
     /// Each with the text that it should have.
     fn stale_files(&self, document: &str) -> Result<Vec<(PathBuf, String)>> {
         let parsed: Value = serde_json::from_str(document).cannot("read the app's document")?;
-        let index = template!("client/index.ts").render(json!({ "formats": formats::of(&parsed) }));
-        let files = [
-            (TYPES, node::types(&self.folder, document)?),
-            (INDEX, index?),
-        ];
-        let files = files.map(|(name, code)| {
-            let text = format!("{}\n\n{code}", self.first_line);
+        let formats = Formats::of(&parsed);
+        if formats.has_events {
+            node::check_has_event_parser(&self.folder)?;
+        }
+        let types = node::types(
+            &self.folder,
+            &typed::as_the_client_sees_it(parsed).to_string(),
+        )?;
+        let audience = self
+            .audience
+            .iter()
+            .map(|own| format!("{AUDIENCE}{}", json!(own)));
+        let audience = String::from_iter(audience);
+        let files = [(TYPES, types), (INDEX, index(&formats)?)].map(|(name, code)| {
+            let text = format!("{}{audience}\n\n{code}", self.first_line);
             (self.folder.join(name), text)
         });
         // Git may have changed the line endings.
@@ -97,4 +130,27 @@ impl Client {
         };
         Ok(files.into_iter().filter(|it| !is_current(it)).collect())
     }
+}
+
+/// Only the parts that the app needs, so that a client depends on no package that it does not use.
+fn index(formats: &Formats) -> Result<String> {
+    let parts = [
+        (true, template!("client/index.ts")),
+        (true, template!("client/requests.ts")),
+        (true, template!("client/responses.ts")),
+        (formats.has_objects, template!("client/results.ts")),
+        (
+            formats.has_keys || formats.has_events,
+            template!("client/waiting.ts"),
+        ),
+        (formats.has_keys, template!("client/retries.ts")),
+        (
+            formats.has_events || formats.has_lines,
+            template!("client/streams.ts"),
+        ),
+        (formats.has_sockets, template!("client/socket.ts")),
+    ];
+    let needed = parts.into_iter().filter(|(is_needed, _)| *is_needed);
+    let texts = needed.map(|(_, part)| part.render(formats));
+    Ok(texts.collect::<Result<Vec<_>>>()?.join("\n"))
 }

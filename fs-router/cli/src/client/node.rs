@@ -15,18 +15,30 @@ const INSTALL: &str =
 
 pub fn check_is_installed(client: &Path) -> Result {
     run(Command::new("node").arg("--version"))?;
+    check_has(client, &PACKAGES, INSTALL)
+}
+
+pub fn check_has_event_parser(client: &Path) -> Result {
+    check_has(
+        client,
+        &["eventsource-parser"],
+        "`npm install eventsource-parser`",
+    )
+}
+
+fn check_has(client: &Path, packages: &[&str], install: &str) -> Result {
     let start = nearest_folder(client)?;
     let is_installed = |name: &&str| {
         let mut folders = start.ancestors();
         folders.any(|up| up.join("node_modules").join(name).is_dir())
     };
-    let missing: Vec<_> = PACKAGES.into_iter().filter(|p| !is_installed(p)).collect();
+    let missing = Vec::from_iter(packages.iter().copied().filter(|own| !is_installed(own)));
     if missing.is_empty() {
         return Ok(());
     }
     let (missing, client) = (missing.join(", "), file::shown(client));
     let problem = format!("no node_modules at or above {client} has {missing}");
-    Err(Error::new(problem).fix(format!("in the front end's folder, run {INSTALL}")))
+    Err(Error::new(problem).fix(format!("in the front end's folder, run {install}")))
 }
 
 /// The TypeScript types of `document`.

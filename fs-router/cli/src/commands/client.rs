@@ -18,6 +18,9 @@ pub struct WriteClient {
     /// Change nothing, and fail unless the folder holds the current client
     #[arg(long)]
     check: bool,
+    /// Include the operations of this audience
+    #[arg(long, value_name = "NAME")]
+    audience: Option<String>,
     #[command(flatten)]
     trial: TrialChoice,
 }
@@ -25,9 +28,9 @@ pub struct WriteClient {
 impl WriteClient {
     pub fn run(self) -> Result {
         let trial = self.trial.trial()?;
-        let client = Client::new(&self.outdir, &trial.binary)?;
+        let client = Client::new(&self.outdir, &trial.binary, self.audience.clone())?;
         client.check_is_possible()?;
-        let document = trial.document()?;
+        let document = trial.document(self.audience.as_deref())?;
         let is_written = match self.check {
             true => client.check_is_current(&document).map(|()| false)?,
             false => client.write(&document)?,

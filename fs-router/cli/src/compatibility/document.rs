@@ -13,6 +13,7 @@ const METHODS: [&str; 8] = [
 /// How many references may lead to one another before something is described.
 pub(super) const LONGEST_CHAIN: usize = 64;
 
+#[derive(Clone)]
 pub struct Document {
     name: String,
     pub(super) root: Value,

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::document::Operation;
 use super::schemas::{self, Message};
 use crate::error::Result;
-use crate::json::{elements, members};
+use crate::json::{elements, is_wildcard, members};
 
 struct Parameter<'a> {
     /// What stays the same while callers need not change.
@@ -15,7 +15,12 @@ struct Parameter<'a> {
 }
 
 pub(super) fn breaks(old: &Operation, new: &Operation) -> Result<Vec<String>> {
-    Ok([of_parameters(old, new)?, of_body(old, new)?].concat())
+    Ok([
+        of_parameters(old, new)?,
+        of_body(old, new)?,
+        of_messages(old, new)?,
+    ]
+    .concat())
 }
 
 fn of_parameters(old: &Operation, new: &Operation) -> Result<Vec<String>> {
@@ -29,7 +34,7 @@ fn of_parameters(old: &Operation, new: &Operation) -> Result<Vec<String>> {
         if is.spelling() != was.spelling() {
             problems.push(format!("{} is now written in another style", was.name));
         }
-        if was.is_wildcard() && is.value.get("description").is_none() {
+        if is_wildcard(was.value) && !is_wildcard(is.value) {
             problems.push(format!("{} can no longer hold slashes", was.name));
         }
         let (was_schema, is_schema) = ((old.document, was.schema()), (new.document, is.schema()));
@@ -69,6 +74,27 @@ fn of_body(old: &Operation, new: &Operation) -> Result<Vec<String>> {
     Ok(problems)
 }
 
+/// Those of a WebSocket, both ways.
+fn of_messages(old: &Operation, new: &Operation) -> Result<Vec<String>> {
+    let [before, after] = [old, new].map(|own| &own.value["x-websocket"]);
+    if before.is_null() || after.is_null() {
+        let lost = (!before.is_null()).then(|| "its messages no longer have types".to_owned());
+        return Ok(Vec::from_iter(lost));
+    }
+    let mut problems = Vec::new();
+    for (key, place, message) in [
+        ("receives", "client's message", Message::Request),
+        ("sends", "server's message", Message::Response),
+    ] {
+        let (was, is) = (
+            (old.document, &before[key]["schema"]),
+            (new.document, &after[key]["schema"]),
+        );
+        problems.extend(schemas::breaks(place, message, was, is)?);
+    }
+    Ok(problems)
+}
+
 fn parameters<'a>(operation: &Operation<'a>) -> Result<Vec<Parameter<'a>>> {
     let mut parameters: Vec<Parameter> = Vec::new();
     let lists = [operation.value, operation.path_item].map(|owner| elements(&owner["parameters"]));
@@ -97,12 +123,6 @@ fn parameters<'a>(operation: &Operation<'a>) -> Result<Vec<Parameter<'a>>> {
 impl<'a> Parameter<'a> {
     fn is_required(&self) -> bool {
         self.value["required"] == true
-    }
-
-    /// Only the router's description tells, unless the app has written its own.
-    fn is_wildcard(&self) -> bool {
-        let description = self.value["description"].as_str();
-        description.is_some_and(|text| text.ends_with("It may hold slashes."))
     }
 
     fn schema(&self) -> &'a Value {

@@ -16,38 +16,88 @@ const CODE_DEPTH: usize = 4;
 pub(super) fn breaks(old: &Operation, new: &Operation) -> Result<Vec<String>> {
     let mut problems = Vec::new();
     for (status, before) in members(&old.value["responses"]) {
-        let before = old.document.resolve(before)?;
-        let after = new.document.resolve(&new.value["responses"][status])?;
         let place = format!("response {status}");
-        if after.is_null() {
-            // Nobody misses an error, and `default` promised no status.
-            if status.starts_with(['1', '2', '3']) {
-                problems.push(format!("{place} is gone"));
+        let successors = match (new.value["responses"].get(status), status) {
+            (Some(after), _) => vec![after],
+            // It promised no status, but a body.
+            (None, "default") => (members(&new.value["responses"]))
+                .filter_map(|(status, own)| status.starts_with('2').then_some(own))
+                .collect(),
+            // Nobody misses an error.
+            (None, _) => {
+                problems.extend((!is_error(status)).then(|| format!("{place} is gone")));
+                continue;
             }
-            continue;
-        }
-        for (name, _) in members(&before["headers"]) {
-            if !members(&after["headers"]).any(|(own, _)| own.eq_ignore_ascii_case(name)) {
-                problems.push(format!("{place} no longer has the header {name}"));
-            }
-        }
+        };
         let message = match is_error(status) {
             true => Message::Error,
             false => Message::Response,
         };
-        for (media_type, was) in members(&before["content"]) {
-            match after["content"].get(media_type) {
-                None => problems.push(format!("{place} is no longer {media_type}")),
-                Some(is) => problems.extend(schemas::breaks(
-                    &place,
-                    message,
-                    (old.document, &was["schema"]),
-                    (new.document, &is["schema"]),
-                )?),
-            }
+        for after in successors {
+            let before = (old.document, old.document.resolve(before)?);
+            let after = (new.document, new.document.resolve(after)?);
+            problems.extend(of_headers(&place, before, after)?);
+            problems.extend(of_content(&place, message, before, after)?);
         }
     }
     problems.extend(changed_codes(old, new)?);
+    Ok(problems)
+}
+
+type Response<'a> = (&'a Document, &'a Value);
+
+fn of_headers(place: &str, (old, before): Response, (new, after): Response) -> Result<Vec<String>> {
+    let mut problems = Vec::new();
+    for (name, was) in members(&before["headers"]) {
+        let Some((_, is)) =
+            members(&after["headers"]).find(|(own, _)| own.eq_ignore_ascii_case(name))
+        else {
+            problems.push(format!("{place} no longer has the header {name}"));
+            continue;
+        };
+        let (was, is, place) = (
+            old.resolve(was)?,
+            new.resolve(is)?,
+            format!("{place} header {name}"),
+        );
+        if was["required"] == true && is["required"] != true {
+            problems.push(format!("{place} may now be missing"));
+        }
+        let (was, is) = ((old, &was["schema"]), (new, &is["schema"]));
+        problems.extend(schemas::breaks(&place, Message::Response, was, is)?);
+    }
+    Ok(problems)
+}
+
+fn of_content(
+    place: &str,
+    message: Message,
+    (old, before): Response,
+    (new, after): Response,
+) -> Result<Vec<String>> {
+    let mut problems = Vec::new();
+    for (media_type, was) in members(&before["content"]) {
+        let Some(is) = after["content"].get(media_type) else {
+            problems.push(format!("{place} is no longer {media_type}"));
+            continue;
+        };
+        let place = match [was, is].map(|own| own["x-stream"] == true) {
+            [false, false] => place.to_owned(),
+            [true, true] => format!("{place} item"),
+            _ => {
+                problems.push(format!(
+                    "{place} has changed between typed items and plain text"
+                ));
+                continue;
+            }
+        };
+        problems.extend(schemas::breaks(
+            &place,
+            message,
+            (old, &was["schema"]),
+            (new, &is["schema"]),
+        )?);
+    }
     Ok(problems)
 }
 

@@ -86,10 +86,14 @@ impl<'a> Comparison<'a> {
         let assumed = self.fitting.len();
         self.fitting.push(pair.clone());
         self.depth += 1;
-        let found = self.alternatives(
-            &Shape::all(self.sender, sent)?,
-            &Shape::all(self.receiver, expected)?,
-        )?;
+        let (sent, expected) = (
+            Shape::all(self.sender, sent)?,
+            Shape::all(self.receiver, expected)?,
+        );
+        let mut found = self.alternatives(&sent, &expected)?;
+        if self.message == Message::Request && found.is_empty() {
+            found.extend(rules::changed_default(&sent, &expected).map(here));
+        }
         self.depth -= 1;
 
         let mut problems = Vec::new();
@@ -242,6 +246,7 @@ impl<'a> Comparison<'a> {
                 _ => Vec::new(),
             };
             if missing.contains(name) && (is_request || own.contains_key(name)) {
+                found.retain(|own| !own.text.ends_with(rules::NO_DEFAULT));
                 found.push(here(self.either("is now required", "may now be missing")));
             }
             problems.extend(below(&format!(".{name}"), found));

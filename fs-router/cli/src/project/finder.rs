@@ -25,6 +25,7 @@ impl Include {
             is_pages: self.kind == Kind::Pages,
             strict_slash: false,
             requires_guards: false,
+            inherits: Vec::new(),
         }
     }
 }
@@ -37,11 +38,21 @@ struct Call {
     arguments: Vec<Argument>,
 }
 
+impl Call {
+    fn inherited(&self) -> impl Iterator<Item = Option<&String>> {
+        let modules = match self.arguments.last() {
+            Some(Argument::Manifest(_, modules)) => &modules[..],
+            _ => &[],
+        };
+        modules.iter().map(Option::as_ref)
+    }
+}
+
 enum Argument {
     Text(String),
     Constant(String),
-    /// `api::manifest(…)`, by its module.
-    Manifest(String),
+    /// `api::manifest(…)`, by its module, and the modules of those that it inherits from.
+    Manifest(String, Vec<Option<String>>),
     True,
     Computed,
 }
@@ -100,7 +111,7 @@ impl Finder {
         let mut mounts = Vec::new();
         for include in &self.includes {
             let mut own = self.mounts_of(include);
-            if own.is_empty() {
+            if own.is_empty() && !self.is_inherited(include) {
                 own.push(include.unplaced());
             }
             for mount in own {
@@ -125,13 +136,14 @@ impl Finder {
                 .is_some_and(|call| matches!(call.arguments[..], [Argument::True]));
             for call in builder {
                 let prefix = match (call.method.as_str(), call.arguments.as_slice()) {
-                    (_, [.., Argument::Manifest(other)]) if *other != include.module => continue,
-                    ("builder" | "merge", [Argument::Manifest(_)]) => setting("prefix", "/api"),
-                    ("pages", [Argument::Manifest(_)]) => setting("pages_prefix", "/"),
-                    ("nest", [prefix, Argument::Manifest(_)]) => self.text(prefix),
+                    (_, [.., Argument::Manifest(other, _)]) if *other != include.module => continue,
+                    ("builder" | "merge", [Argument::Manifest(..)]) => setting("prefix", "/api"),
+                    ("pages", [Argument::Manifest(..)]) => setting("pages_prefix", "/"),
+                    ("nest", [prefix, Argument::Manifest(..)]) => self.text(prefix),
                     _ => continue,
                 };
                 mounts.push(Mount {
+                    inherits: call.inherited().map(|own| self.folder_of(own)).collect(),
                     prefix,
                     is_pages: call.method == "pages",
                     strict_slash,
@@ -143,11 +155,21 @@ impl Finder {
         mounts
     }
 
+    fn is_inherited(&self, include: &Include) -> bool {
+        let mut inherited = self.builders.iter().flatten().flat_map(Call::inherited);
+        inherited.any(|module| module == Some(&include.module))
+    }
+
+    fn folder_of(&self, module: Option<&String>) -> Option<String> {
+        let include = self.includes.iter().find(|own| Some(&own.module) == module);
+        include.map(|own| own.folder.clone())
+    }
+
     fn text(&self, argument: &Argument) -> Option<String> {
         match argument {
             Argument::Text(text) => Some(text.clone()),
             Argument::Constant(name) => self.constants.get(name).cloned(),
-            Argument::Manifest(_) | Argument::True | Argument::Computed => None,
+            Argument::Manifest(..) | Argument::True | Argument::Computed => None,
         }
     }
 }
@@ -216,7 +238,23 @@ fn argument(expression: &Expr) -> Argument {
         Expr::Path(name) => {
             (name.path.segments.last()).map(|last| Argument::Constant(last.ident.to_string()))
         }
-        Expr::Call(call) => owner_of(&call.func, "manifest").map(Argument::Manifest),
+        Expr::Call(call) => {
+            owner_of(&call.func, "manifest").map(|module| Argument::Manifest(module, Vec::new()))
+        }
+        Expr::MethodCall(call) if call.method == "inherit" => {
+            match (argument(&call.receiver), call.args.first().map(argument)) {
+                (Argument::Manifest(module, mut older), next) => {
+                    match next {
+                        Some(Argument::Manifest(next, rest)) => {
+                            older.extend([Some(next)].into_iter().chain(rest))
+                        }
+                        _ => older.push(None),
+                    }
+                    Some(Argument::Manifest(module, older))
+                }
+                _ => None,
+            }
+        }
         _ => None,
     };
     known.unwrap_or(Argument::Computed)

@@ -19,6 +19,9 @@ pub struct Mount {
     pub strict_slash: bool,
     /// Whether its router refuses to start with a handler that has no guard and is not `Public`.
     pub requires_guards: bool,
+    /// The folders of the trees that it inherits from, newest first. `None` is one that the app
+    /// computes.
+    pub inherits: Vec<Option<String>>,
 }
 
 impl Mount {

@@ -2,6 +2,7 @@
 
 mod awkward;
 mod declared;
+mod labels;
 mod merging;
 mod middleware;
 mod nesting;
@@ -9,6 +10,8 @@ mod operations;
 mod responses;
 mod schemas;
 mod serving;
+mod stable_names;
+mod wrappers;
 
 use fs_router::Builder;
 use serde_json::Value;

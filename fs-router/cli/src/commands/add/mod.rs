@@ -57,6 +57,11 @@ impl Add {
                     inherited.unwrap_or_else(|| source.dependency(each)),
                 )?;
             }
+            for (name, dependency) in wanted.iter().filter_map(|each| each.companion()) {
+                if !project::depends_on(&app.package, name) {
+                    manifest.add(name, manifest.inherited(name).unwrap_or(dependency))?;
+                }
+            }
             manifest.write()?;
         }
 
@@ -72,7 +77,7 @@ impl Add {
 
 fn print_usage(wanted: &[&Middleware]) -> Result {
     let (guards, others): (Vec<&Middleware>, _) =
-        wanted.iter().partition(|each| each.secret.is_some());
+        wanted.iter().partition(|each| each.is_for_a_folder());
     for (template, middleware) in [
         (template!("add/builder.rs"), others),
         (template!("add/guard.rs"), guards),

@@ -9,7 +9,7 @@ use crate::revision::{self, Export, Object};
 use crate::trial::Trial;
 use crate::{file, terminal};
 
-pub fn document(name: &str, trial: &Trial) -> Result<Document> {
+pub fn document(name: &str, trial: &Trial, audience: Option<&str>) -> Result<Document> {
     let path = Path::new(name);
     // A branch may well have the name of a folder.
     if path.exists() && !path.is_dir() {
@@ -24,7 +24,7 @@ pub fn document(name: &str, trial: &Trial) -> Result<Document> {
         Object::File(id) => revision::read(&id)?,
         Object::Commit(id) => {
             terminal::status("Building", format_args!("{name}, to compare with"));
-            build(&id, trial).map_err(|error| {
+            build(&id, trial, audience).map_err(|error| {
                 let problem = format!("{name} gave no document: {}", error.problem);
                 let committed = terminal::shell_word(&format!("{name}:openapi.json"));
                 Error { problem, ..error }.fix(format!(
@@ -36,7 +36,7 @@ pub fn document(name: &str, trial: &Trial) -> Result<Document> {
     Document::parse(name, &text)
 }
 
-fn build(commit: &str, trial: &Trial) -> Result<String> {
+fn build(commit: &str, trial: &Trial, audience: Option<&str>) -> Result<String> {
     let app = &trial.binary.app;
     // In the app's own target folder, cargo would take the old build for a current one.
     let target = app.workspace.target_directory.join("fs-router-against");
@@ -50,5 +50,5 @@ fn build(commit: &str, trial: &Trial) -> Result<String> {
     let export = Export::of(commit)?;
     let workspace = export.counterpart(app.workspace.workspace_root.as_ref())?;
     let binary = trial.binary.in_workspace(&workspace, target.into())?;
-    trial.of(binary).document()
+    trial.of(binary).document(audience)
 }

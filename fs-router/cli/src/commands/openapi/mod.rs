@@ -24,6 +24,9 @@ pub struct Openapi {
     /// file, a git revision to build, or REVISION:FILE
     #[arg(long, value_name = "FILE|REVISION", conflicts_with_all = ["outfile", "check"])]
     against: Option<String>,
+    /// Include the operations of this audience
+    #[arg(long, value_name = "NAME")]
+    audience: Option<String>,
     #[command(flatten)]
     trial: TrialChoice,
 }
@@ -31,13 +34,14 @@ pub struct Openapi {
 impl Openapi {
     pub fn run(self) -> Result {
         let trial = self.trial.trial()?;
+        let audience = self.audience.as_deref();
         if let Some(earlier) = &self.against {
-            return compare(earlier, &trial);
+            return compare(earlier, &trial, audience);
         }
-        let document = trial.document()?;
+        let document = trial.document(audience)?;
         let document = document.trim_end();
         if let Some(copy) = &self.check {
-            check(copy, document)?;
+            check(copy, document, audience)?;
             terminal::status("Current", copy.display());
         } else if let Some(outfile) = &self.outfile {
             file::replace(outfile, format!("{document}\n").as_bytes(), None)?;
@@ -49,10 +53,13 @@ impl Openapi {
     }
 }
 
-fn compare(earlier: &str, trial: &Trial) -> Result {
-    let old = baseline::document(earlier, trial)?;
-    let new = Document::parse("the app's document", &trial.document()?)?;
+fn compare(earlier: &str, trial: &Trial, audience: Option<&str>) -> Result {
+    let old = baseline::document(earlier, trial, audience)?;
+    let new = Document::parse("the app's document", &trial.document(audience)?)?;
     let breaks = compatibility::breaks(&old, &new)?;
+    compatibility::warnings(&old, &new)?
+        .iter()
+        .for_each(terminal::warning);
     if breaks.is_empty() {
         terminal::status("Compatible", format_args!("with {earlier}"));
         return Ok(());
@@ -64,7 +71,7 @@ fn compare(earlier: &str, trial: &Trial) -> Result {
     }))
 }
 
-fn check(copy: &Path, document: &str) -> Result {
+fn check(copy: &Path, document: &str, audience: Option<&str>) -> Result {
     let name = copy.display().to_string();
     let current: Value = serde_json::from_str(document).cannot("read the app's document")?;
     let compare = || {
@@ -77,8 +84,9 @@ fn check(copy: &Path, document: &str) -> Result {
         }
     };
     let refresh = format!(
-        "run `fs-router openapi --outfile {}`",
-        terminal::shell_word(&name)
+        "run `fs-router openapi --outfile {}{}`",
+        terminal::shell_word(&name),
+        terminal::flag("--audience", audience)
     );
     compare().map_err(|error| error.fix(refresh))
 }

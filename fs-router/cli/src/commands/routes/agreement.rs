@@ -142,6 +142,7 @@ async fn the_lookup_agrees_with_a_running_router() {
                 is_pages: folder == "pages",
                 strict_slash,
                 requires_guards: false,
+                inherits: Vec::new(),
             }
         });
         let mut builder = FsRouter::builder(Manifest::default()).strict_slash(strict_slash);

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod agreement;
+mod inherited;
 mod lookup;
 mod site;
 mod table;
@@ -67,7 +68,13 @@ impl Routes {
             mount.prefix = mount.prefix.take().or(given.clone());
             if mount.prefix.is_none() {
                 terminal::warning(format_args!(
-                    "the source does not spell out the prefix of {}, so its URLs lack one: pass {flag}",
+                    "the source does not spell out the prefix of {}, so its URLs lack one, and what it may inherit is missing: pass {flag}",
+                    mount.folder
+                ));
+            }
+            if mount.inherits.contains(&None) {
+                terminal::warning(format_args!(
+                    "the source does not spell out what {} inherits from, so those routes are missing here: `fs-router openapi` has them",
                     mount.folder
                 ));
             }

@@ -27,7 +27,8 @@ impl Site {
                 .map_err(|mistake| Error::new(format!("prefix {prefix}: {mistake}")))?;
             let tree = mount.tree(package);
             mistakes.extend(tree.mistakes().iter().cloned());
-            let own = mount.operations(&tree);
+            let mut own = mount.operations(&tree);
+            super::inherited::add(package, mount, &tree, &mut own);
             if !mount.is_pages && !own.is_empty() {
                 api_prefixes.push(prefix);
                 api_urls.extend(own.iter().map(|each| each.segments.clone()));

@@ -5,20 +5,17 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Instant;
 
-use tempfile::TempDir;
-
 use super::process::Process;
 use crate::client::Client;
 use crate::error::{Context, Error, Result};
-use crate::{file, terminal, trial};
-
-const DOCUMENT: &str = "openapi.json";
+use crate::trial::{self, Documents};
+use crate::{file, terminal};
 
 /// A run of the app that writes its document. The new server waits for it, so that the two do not
 /// both migrate a database.
 struct Question {
     process: Process,
-    folder: TempDir,
+    documents: Documents,
     deadline: Instant,
     clients: Vec<Client>,
 }
@@ -26,16 +23,17 @@ struct Question {
 pub struct Clients {
     question: Option<Question>,
     /// To the thread that runs Node, which no restart waits for.
-    documents: Sender<(Vec<Client>, String)>,
+    documents: Sender<(Vec<Client>, Documents)>,
 }
 
 impl Clients {
     pub fn new() -> Self {
-        let (documents, received) = mpsc::channel::<(Vec<Client>, String)>();
+        let (documents, received) = mpsc::channel::<(Vec<Client>, Documents)>();
         thread::spawn(move || {
-            for (clients, document) in received {
+            for (clients, documents) in received {
                 for client in clients {
-                    match client.write(&document) {
+                    let document = documents.read(client.audience.as_deref());
+                    match document.and_then(|own| client.write(&own)) {
                         Ok(true) => terminal::status("Wrote", file::shown(&client.folder)),
                         Ok(false) => {}
                         Err(error) => terminal::error(&error),
@@ -56,11 +54,11 @@ impl Clients {
 
     /// Starts `app` to learn its document. [`Self::poll`] does the rest.
     pub fn ask(&mut self, mut app: Command, clients: Vec<Client>) -> Result {
-        let folder = tempfile::tempdir().cannot("make a temporary folder")?;
-        trial::ask_for_document(&mut app, &folder.path().join(DOCUMENT));
+        let documents = Documents::new()?;
+        documents.ask(&mut app);
         self.question = Some(Question {
             process: Process::spawn(&mut app).cannot("run the app")?,
-            folder,
+            documents,
             deadline: Instant::now() + trial::PATIENCE,
             clients,
         });
@@ -74,9 +72,9 @@ impl Clients {
         let Some(question) = self.question.take_if(is_over) else {
             return false;
         };
-        match file::read(&question.folder.path().join(DOCUMENT)) {
-            Ok(document) => drop(self.documents.send((question.clients, document))),
-            Err(_) => terminal::error(
+        match question.documents.are_written() {
+            true => drop(self.documents.send((question.clients, question.documents))),
+            false => terminal::error(
                 &Error::new("the app wrote no document, so its client stays as it is")
                     .fix("`fs-router openapi` tells why"),
             ),

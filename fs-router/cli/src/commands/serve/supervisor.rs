@@ -63,7 +63,7 @@ impl Supervisor {
         let variables = dotenv::load(&binary.app.dotenv_files())?;
         options.address.address(&variables)?.check_is_free()?;
         for folder in &options.clients {
-            Client::new(folder, &binary)?.check_is_possible()?;
+            Client::found_in(folder, &binary)?.check_is_possible()?;
         }
 
         let (sender, events) = mpsc::channel();
@@ -156,7 +156,7 @@ impl Supervisor {
         };
         let mut clients = Client::all_of(&self.binary);
         for folder in &self.options.clients {
-            let named = Client::new(folder, &self.binary)?;
+            let named = Client::found_in(folder, &self.binary)?;
             clients.retain(|found| *found != named);
             clients.push(named);
         }

@@ -1,0 +1,141 @@
+//! Keys in the request's own transaction.
+//!
+//! One statement claims a key or finds its record, and one keeps the record. Each new key removes a
+//! few that have expired, so nothing has to sweep the table.
+
+use std::time::Duration;
+
+use onion::http::Extensions;
+use onion::{Description, Refusal};
+use onion_transaction::{AnyTx, Dialect};
+use sqlx::{Database, Executor, Pool};
+
+use crate::{Found, Record, Store};
+
+struct Statements {
+    create: &'static str,
+    /// Gives no row while another request has the key, and an empty record for a new one.
+    claim: &'static str,
+    keep: &'static str,
+}
+
+/// The row's own lock would make a repeat wait, where it should get a 409.
+const POSTGRES: Statements = Statements {
+    // Two servers may start at once, and `IF NOT EXISTS` does not allow for that.
+    create: concat!("SELECT pg_advisory_xact_lock(hashtext('idempotency_keys_v1'));", include_str!("postgres.sql")),
+    claim: "INSERT INTO idempotency_keys_v1 AS own (key, expires_at, record)
+        SELECT $1, 0, '' WHERE pg_try_advisory_xact_lock(hashtextextended($1, 0))
+        ON CONFLICT (key) DO UPDATE
+        SET record = CASE WHEN own.expires_at <= extract(epoch FROM now()) THEN '' ELSE own.record END
+        RETURNING record",
+    keep: "WITH swept AS (
+            DELETE FROM idempotency_keys_v1 WHERE key IN (
+                SELECT key FROM idempotency_keys_v1
+                WHERE expires_at <= floor(extract(epoch FROM now()))::bigint AND key <> $1
+                ORDER BY expires_at LIMIT 4 FOR UPDATE SKIP LOCKED
+            )
+        )
+        UPDATE idempotency_keys_v1
+        SET record = $2, expires_at = ceil(extract(epoch FROM clock_timestamp()))::bigint + $3::bigint
+        WHERE key = $1 RETURNING key",
+};
+
+const SQLITE: Statements = Statements {
+    create: include_str!("sqlite.sql"),
+    claim: "INSERT INTO idempotency_keys_v1 (key, expires_at, record) VALUES ($1, 0, '')
+        ON CONFLICT (key) DO UPDATE
+        SET record = CASE WHEN expires_at <= unixepoch() THEN '' ELSE record END
+        RETURNING record",
+    keep: "UPDATE idempotency_keys_v1 SET record = $2, expires_at = unixepoch() + 1 + CAST($3 AS INTEGER)
+        WHERE key = $1 RETURNING key",
+};
+
+fn statements(dialect: Dialect) -> sqlx::Result<Statements> {
+    match dialect {
+        Dialect::Postgres => Ok(POSTGRES),
+        Dialect::Sqlite => Ok(SQLITE),
+        _ => Err(sqlx::Error::Configuration(
+            "InTransaction needs PostgreSQL or SQLite".into(),
+        )),
+    }
+}
+
+/// Keeps each key and its response in the request's own transaction, so that a crash keeps both
+/// them and the request's work, or neither. It needs `Transactions` further out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InTransaction;
+
+impl InTransaction {
+    /// Creates the table `idempotency_keys_v1`, unless it is there. Call it beside your migrations.
+    ///
+    /// # Errors
+    ///
+    /// If the database refuses, or is neither PostgreSQL nor SQLite.
+    pub async fn create_table<DB: Database>(pool: &Pool<DB>) -> sqlx::Result<()>
+    where
+        for<'c> &'c mut DB::Connection: Executor<'c, Database = DB>,
+    {
+        pool.execute(statements(Dialect::of(pool))?.create)
+            .await
+            .map(drop)
+    }
+}
+
+impl Store for InTransaction {
+    type Claim = (AnyTx, String);
+
+    const IS_IN_TRANSACTION: bool = true;
+
+    async fn claim(
+        &self,
+        key: &str,
+        extensions: &Extensions,
+    ) -> Result<Found<Self::Claim>, Refusal> {
+        let tx: &AnyTx = extensions.get().ok_or_else(|| {
+            Refusal::internal("InTransaction found no transaction: put it behind Transactions")
+        })?;
+        let found = tx
+            .fetch_text(statements(tx.dialect())?.claim, vec![key.into()])
+            .await;
+        Ok(match found.map_err(with_advice)?.as_deref() {
+            None => Found::Running,
+            Some("") => Found::New((tx.clone(), key.into())),
+            Some(record) => Found::Done(serde_json::from_str(record)?),
+        })
+    }
+
+    async fn keep(
+        &self,
+        (tx, key): Self::Claim,
+        record: Record,
+        lifetime: Duration,
+    ) -> Result<(), Refusal> {
+        let arguments = vec![
+            key,
+            serde_json::to_string(&record)?,
+            lifetime.as_secs().to_string(),
+        ];
+        let kept = tx
+            .fetch_text(statements(tx.dialect())?.keep, arguments)
+            .await?;
+        kept.map(drop).ok_or_else(|| {
+            Refusal::internal("the handler has rolled back the row of its Idempotency-Key")
+        })
+    }
+
+    fn describe(&self, description: Description) -> Description {
+        description.needs::<AnyTx>()
+    }
+}
+
+// So that a router which does not start names what is missing.
+onion::needs_provider!(InTransaction => AnyTx, "a Transactions");
+
+fn with_advice(error: sqlx::Error) -> Refusal {
+    match error.to_string() {
+        text if text.contains("idempotency_keys_v1") => Refusal::internal(format!(
+            "{text}: call InTransaction::create_table at the start"
+        )),
+        _ => error.into(),
+    }
+}

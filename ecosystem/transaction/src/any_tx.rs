@@ -1,0 +1,90 @@
+//! The transaction for middleware that does not know the app's database.
+
+use std::fmt;
+use std::sync::Arc;
+
+use futures_util::future::BoxFuture;
+use onion::Request;
+
+use crate::Dialect;
+use crate::driver::Driver;
+use crate::state::Slot;
+
+/// The transaction of the nearest [`Transactions`](crate::Transactions), whatever its database. It
+/// is for middleware crates. Each method fails while a [`Tx`](crate::Tx) is held.
+#[derive(Clone)]
+pub struct AnyTx {
+    slot: Arc<dyn Erased>,
+    dialect: Dialect,
+}
+
+impl AnyTx {
+    pub(crate) fn new<DB: Driver>(slot: Slot<DB>, dialect: Dialect) -> Self {
+        let slot = Arc::new(slot);
+        Self { slot, dialect }
+    }
+
+    /// `None` unless the request has passed `Transactions`.
+    pub fn of(request: &Request) -> Option<Self> {
+        request.extensions().get().cloned()
+    }
+
+    /// The SQL that it speaks.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// Runs `sql` with text for `$1`, `$2` and so on, and gives the text in the first column of the
+    /// first row.
+    pub async fn fetch_text(
+        &self,
+        sql: &'static str,
+        arguments: Vec<String>,
+    ) -> sqlx::Result<Option<String>> {
+        self.slot.fetch_text(sql, arguments).await
+    }
+
+    /// As [`Tx::after_commit`](crate::Tx::after_commit).
+    pub fn after_commit(
+        &self,
+        effect: impl Future<Output = ()> + Send + 'static,
+    ) -> sqlx::Result<()> {
+        self.slot.after_commit(Box::pin(effect))
+    }
+}
+
+trait Erased: Send + Sync {
+    fn fetch_text(
+        &self,
+        sql: &'static str,
+        arguments: Vec<String>,
+    ) -> BoxFuture<'_, sqlx::Result<Option<String>>>;
+
+    fn after_commit(&self, effect: BoxFuture<'static, ()>) -> sqlx::Result<()>;
+}
+
+impl<DB: Driver> Erased for Slot<DB> {
+    fn fetch_text(
+        &self,
+        sql: &'static str,
+        arguments: Vec<String>,
+    ) -> BoxFuture<'_, sqlx::Result<Option<String>>> {
+        Box::pin(async move {
+            let mut state = self.take()?;
+            let (connection, has_failed) = state.open().await?;
+            let text = DB::fetch_text(connection, sql, arguments).await;
+            *has_failed |= text.is_err();
+            text
+        })
+    }
+
+    fn after_commit(&self, effect: BoxFuture<'static, ()>) -> sqlx::Result<()> {
+        self.take().map(|mut state| state.after_commit.push(effect))
+    }
+}
+
+impl fmt::Debug for AnyTx {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("AnyTx").field(&self.dialect).finish()
+    }
+}

@@ -1,0 +1,57 @@
+//! The document that openapi-typescript is given, whose types are those of the client's values.
+
+use serde_json::{Value, json};
+
+use super::formats::{is_idempotency_key, reader};
+
+pub fn as_the_client_sees_it(mut document: Value) -> Value {
+    let operations = values(document.get_mut("paths")).flat_map(|item| values(Some(item)));
+    for operation in operations.filter(|own| own.get("responses").is_some()) {
+        // openapi-fetch takes `default` for an error alone.
+        if let Some(mut open) = operation["responses"].get("default").cloned() {
+            if open.get("content").is_none() {
+                open["content"] = json!({ "*/*": { "schema": {} } });
+            }
+            operation["responses"]["2XX"] = open;
+        }
+        let responses = operation["responses"].as_object_mut().into_iter().flatten();
+        for (_, response) in responses.filter(|(status, _)| status.starts_with('2')) {
+            let contents = response.get_mut("content").and_then(Value::as_object_mut);
+            for (media_type, content) in contents.into_iter().flatten() {
+                retype(media_type, content);
+            }
+        }
+        if let Some(messages) = operation.get("x-websocket").cloned() {
+            operation["responses"]["101"]["content"] = messages;
+        }
+        // The client makes one.
+        let parameters = operation
+            .get_mut("parameters")
+            .and_then(Value::as_array_mut);
+        for key in parameters
+            .into_iter()
+            .flatten()
+            .filter(|own| is_idempotency_key(own))
+        {
+            key["required"] = false.into();
+        }
+    }
+    document
+}
+
+/// `types.mjs` knows these formats.
+fn retype(media_type: &str, content: &mut Value) {
+    content["schema"] = match reader(media_type, content) {
+        "events" | "lines" => {
+            json!({ "type": "string", "format": "x-items", "x-items": content["schema"] })
+        }
+        "stream" => json!({ "type": "string", "format": "x-bytes" }),
+        "blob" if content["schema"] != json!({}) => json!({ "type": "string", "format": "binary" }),
+        _ => return,
+    };
+}
+
+fn values(object: Option<&mut Value>) -> impl Iterator<Item = &mut Value> {
+    let members = object.and_then(Value::as_object_mut).into_iter().flatten();
+    members.map(|(_, value)| value)
+}

@@ -1,0 +1,58 @@
+//! The routes that a tree has from older ones, as `Manifest::inherit` picks them.
+
+use std::path::Path;
+
+use fs_router_codegen::__private::{Guard, Method, Operation, Tree};
+use fs_router_grammar::{Segment, groups, is_above, parse_path, precedence};
+
+use crate::project::Mount;
+
+/// `operations` are those of `tree`, with whole URLs.
+pub fn add(package: &Path, mount: &Mount, tree: &Tree, operations: &mut Vec<Operation>) {
+    let mut around = placed_guards(&mount.folder, tree);
+    for folder in mount.inherits.iter().flatten() {
+        let older = Tree::read(package, folder, mount.kind);
+        let defined = operations.len();
+        for (below, mut whole) in older.operations().into_iter().zip(mount.operations(&older)) {
+            let is_redefined = operations[..defined].iter().any(|own| {
+                precedence(&own.segments) == precedence(&whole.segments)
+                    && (own.method == whole.method || own.method == Method::Any)
+            });
+            if !is_redefined {
+                let route = (
+                    &below.segments[..],
+                    &groups(within(folder, &below.file))[..],
+                );
+                let outer = around
+                    .iter()
+                    .filter(|(url, groups, _)| is_above((url, groups), route));
+                whole
+                    .guards
+                    .splice(..0, outer.map(|(.., guard)| guard.clone()));
+                operations.push(whole);
+            }
+        }
+        around.extend(placed_guards(folder, &older));
+    }
+}
+
+/// Each with the URL and the groups of its folder.
+fn placed_guards(folder: &str, tree: &Tree) -> Vec<(Vec<Segment>, Vec<String>, Guard)> {
+    let placed = tree.folder_guards().into_iter().map(|guard| {
+        let path = within(folder, &guard.file);
+        (parse_path(path).unwrap_or_default(), groups(path), guard)
+    });
+    let mut placed = Vec::from_iter(placed);
+    placed.sort_by_key(|(url, ..)| url.len());
+    placed
+}
+
+/// The folders between a tree's root and one of its files.
+fn within<'a>(root: &str, file: &'a str) -> &'a str {
+    let below = Path::new(file)
+        .strip_prefix(root.trim_start_matches("./"))
+        .ok();
+    below
+        .and_then(|own| own.parent()?.to_str())
+        .unwrap_or_default()
+}

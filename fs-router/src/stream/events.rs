@@ -1,0 +1,210 @@
+//! Server-sent events.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::pin::Pin;
+use std::str::FromStr;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use axum::response::sse::{Event, Sse};
+use axum_core::extract::FromRequestParts;
+use futures_util::{Stream, StreamExt};
+use http::request::Parts;
+use onion::{FieldError, IntoResponse, Refusal, RequestPart, Response};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::json;
+use tokio::time::Sleep;
+
+use super::items::{self, Items};
+use crate::budget::timer;
+use crate::{DescribeRequest, DescribeResponse, Operation};
+
+const LAST_EVENT_ID: &str = "last-event-id";
+
+/// Server-sent events, each of which is a `T` as JSON.
+///
+/// ```
+/// use fs_router::prelude::*;
+/// use fs_router::{Events, LastEventId};
+/// use futures_util::stream;
+///
+/// pub async fn get(last: LastEventId) -> Result<Events<u32>, Error> {
+///     let next = last.parse::<u32>()?.map_or(1, |last| last.saturating_add(1));
+///     Ok(Events::new(stream::iter(next..=100)).id(u32::to_string))
+/// }
+/// ```
+///
+/// An event named `end` follows the last item. A stream that stops without it, as at shutdown, is
+/// not finished, and its client connects again.
+#[must_use]
+pub struct Events<T> {
+    items: Items<T>,
+    id: Option<Id<T>>,
+    keep_alive: Duration,
+}
+
+type Id<T> = Box<dyn Fn(&T) -> String + Send>;
+
+impl<T: 'static> Events<T> {
+    /// An event for each of `items`.
+    pub fn new(items: impl Stream<Item = T> + Send + 'static) -> Self {
+        Self::try_new(items.map(Ok::<T, Refusal>))
+    }
+
+    /// The same, up to the first error. That is sent as an event named `error`, which tells as much
+    /// of it as a response would.
+    pub fn try_new<E: Into<Refusal>>(
+        items: impl Stream<Item = Result<T, E>> + Send + 'static,
+    ) -> Self {
+        Self {
+            items: items::erase(items),
+            id: None,
+            keep_alive: Duration::from_secs(15),
+        }
+    }
+
+    /// Gives each event an id, which comes back as the [`LastEventId`] when a client connects
+    /// again. An id with a control character is an error.
+    pub fn id(mut self, id: impl Fn(&T) -> String + Send + 'static) -> Self {
+        self.id = Some(Box::new(id));
+        self
+    }
+
+    /// How often a comment is sent while there is no item, so that no proxy takes the connection
+    /// for dead: 15 seconds.
+    pub fn keep_alive(mut self, interval: Duration) -> Self {
+        self.keep_alive = interval.max(Duration::from_millis(1));
+        self
+    }
+}
+
+impl<T: Serialize> Events<T> {
+    fn event(&self, item: &T) -> Result<Event, Refusal> {
+        let event = match self.id.as_ref().map(|id| id(item)) {
+            Some(id) if id.contains(char::is_control) => {
+                return Err(Refusal::internal(format!(
+                    "{id:?} cannot be the id of an event"
+                )));
+            }
+            Some(id) => Event::default().id(id),
+            None => Event::default(),
+        };
+        event.json_data(item).map_err(Refusal::internal)
+    }
+}
+
+/// axum's own keep-alive sets its timer anew for each item.
+struct Sending<T> {
+    /// `None` after the last event.
+    events: Option<Events<T>>,
+    has_begun: bool,
+    next_comment: Option<Pin<Box<Sleep>>>,
+}
+
+impl<T: Serialize> Stream for Sending<T> {
+    type Item = Result<Event, Infallible>;
+
+    fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let this = self.get_mut();
+        let Some(events) = &mut this.events else {
+            return Poll::Ready(None);
+        };
+        let Poll::Ready(next) = events.items.poll_next_unpin(context) else {
+            // The first comment comes at once, since some proxies keep the head until there is a body.
+            if std::mem::replace(&mut this.has_begun, true) {
+                let Some(timer) = &mut this.next_comment else {
+                    return Poll::Pending;
+                };
+                ready!(timer.as_mut().poll(context));
+            }
+            this.next_comment = timer(events.keep_alive);
+            return Poll::Ready(Some(Ok(Event::DEFAULT_KEEP_ALIVE)));
+        };
+        let last = match next.map(|item| events.event(&item?)) {
+            Some(Ok(event)) => return Poll::Ready(Some(Ok(event))),
+            Some(Err(refusal)) => failure(refusal),
+            // A browser ignores an event with no data.
+            None => Event::default().event("end").data("null"),
+        };
+        this.events = None;
+        Poll::Ready(Some(Ok(last)))
+    }
+}
+
+#[cold]
+fn failure(refusal: Refusal) -> Event {
+    let status = refusal.status().as_u16();
+    let data = json!({ "status": status, "code": refusal.code(), "message": refusal.message() });
+    // This logs its cause.
+    drop(refusal.into_response());
+    Event::default().event("error").data(data.to_string())
+}
+
+impl<T: Serialize + 'static> IntoResponse for Events<T> {
+    fn into_response(self) -> Response {
+        let sending = Sending {
+            events: Some(self),
+            has_begun: false,
+            next_comment: None,
+        };
+        items::unbuffered(Sse::new(sending).into_response())
+    }
+}
+
+impl<T: JsonSchema + 'static> DescribeResponse for Events<T> {
+    fn describe(operation: &mut Operation) {
+        items::describe::<T>(operation, "text/event-stream");
+    }
+}
+
+impl<T> fmt::Debug for Events<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Events").finish_non_exhaustive()
+    }
+}
+
+/// Extracts the [id](Events::id) of the last event that a client got, when it connects again.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LastEventId(Option<String>);
+
+impl LastEventId {
+    /// `None` on a first connection.
+    pub fn get(&self) -> Option<&str> {
+        self.0.as_deref()
+    }
+
+    /// The id as a `T`. One that is no `T` is a 400.
+    pub fn parse<T: FromStr>(&self) -> Result<Option<T>, Refusal> {
+        self.get()
+            .map(str::parse)
+            .transpose()
+            .map_err(|_| unknown_id())
+    }
+}
+
+fn unknown_id() -> Refusal {
+    let (path, message) = (format!("/{LAST_EVENT_ID}"), "is not an id of this stream");
+    Refusal::invalid([FieldError::new(RequestPart::Headers, path, message)])
+}
+
+impl<S: Sync> FromRequestParts<S> for LastEventId {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Refusal> {
+        let sent = parts
+            .headers
+            .get(LAST_EVENT_ID)
+            .filter(|own| !own.is_empty());
+        let id = sent.map(|own| String::from_utf8(own.as_bytes().into()));
+        id.transpose().map(Self).map_err(|_| unknown_id())
+    }
+}
+
+impl DescribeRequest for LastEventId {
+    fn describe(operation: &mut Operation) {
+        operation.header::<Option<String>>(LAST_EVENT_ID, "Go on after the event with this id");
+        operation.may_be_invalid = true;
+    }
+}

@@ -1,0 +1,150 @@
+//! A newer tree that inherits from an older one.
+
+use fs_router::prelude::*;
+use fs_router::{Deprecation, Folder, Manifest, Route};
+
+use crate::{ask, expect, mark, only, tree, way_in};
+
+fn versions(v1: impl Fn() -> Folder, v2: Folder) -> FsRouter {
+    let v2 = Manifest::new(v2).inherit(Manifest::new(v1()));
+    let builder = FsRouter::builder(Manifest::new(v1())).prefix("/v1");
+    builder.nest("/v2", v2).stable_names().build().unwrap()
+}
+
+fn shows_way_in() -> Folder {
+    only(Route::new(Method::GET, way_in))
+}
+
+fn shared(request: &mut Request) -> Flow {
+    mark("shared")(request)
+}
+
+#[tokio::test]
+async fn it_takes_each_method_of_each_url_that_it_does_not_define() {
+    let v1 = || tree(&["GET a/[id]", "PUT a/[id]", "GET b", "ANY c", "GET d/[x]"]);
+    let newer = |method| Route::new(method, async || "newer");
+    let v2 = Folder::new()
+        .folder("a/[id]", only(newer(Method::GET)))
+        .folder("b", only(Route::any(async || "newer")))
+        .folder("c", only(newer(Method::GET)))
+        .folder("d/[y]", only(newer(Method::GET)));
+    let table = [
+        ("GET /v1/a/7", "GET a/[id] id=7"),
+        ("GET /v2/a/7", "newer"),
+        ("PUT /v2/a/7", "PUT a/[id] id=7"),
+        ("POST /v2/a/7", "405"),
+        ("GET /v2/b", "newer"),
+        ("GET /v2/c", "newer"),
+        ("PUT /v2/c", "ANY c"),
+        ("GET /v2/d/1", "newer"),
+    ];
+    expect(&versions(v1, v2), &table).await;
+}
+
+#[tokio::test]
+async fn a_route_keeps_its_middleware_inside_that_of_the_newer_folders_above_it() {
+    let v1 = || {
+        let staff = Folder::new().middleware(mark("old-staff"));
+        (Folder::new().middleware(shared).middleware(mark("old")))
+            .folder("(staff)", staff.folder("admin/[id]", shows_way_in()))
+            .folder("open", shows_way_in())
+    };
+    let guarding = |name| Folder::new().middleware(mark(name));
+    let v2 = (Folder::new().middleware(mark("new")).middleware(shared))
+        .folder("admin/[other]", guarding("new-admin"))
+        .folder("(staff)", guarding("new-staff"))
+        .folder("(guests)", guarding("new-guests"))
+        .group(guarding("of-one-file"));
+    let table = [
+        ("GET /v1/admin/7", "shared old old-staff"),
+        (
+            "GET /v2/admin/7",
+            "new shared new-staff new-admin old old-staff",
+        ),
+        ("GET /v2/open", "new shared old"),
+    ];
+    expect(&versions(v1, v2), &table).await;
+}
+
+#[tokio::test]
+async fn a_shared_function_still_runs_where_the_newer_tree_has_it_for_another_method() {
+    let v1 = || shows_way_in().middleware(shared);
+    let v2 = Folder::new().method_middleware(Method::POST, shared);
+    expect(&versions(v1, v2), &[("GET /v2", "shared")]).await;
+}
+
+#[tokio::test]
+async fn three_versions_give_the_same_whichever_way_they_are_joined() {
+    let [v1, v2, v3] = ["1", "2", "3"].map(|name| {
+        move || {
+            let root = Folder::new().middleware(mark(name)).middleware(shared);
+            Manifest::new(root.folder(name, shows_way_in()))
+        }
+    });
+    for joined in [
+        v3().inherit(v2()).inherit(v1()),
+        v3().inherit(v2().inherit(v1())),
+    ] {
+        let router = FsRouter::builder(joined).build().unwrap();
+        let table = [("GET /api/1", "3 shared 2 1"), ("GET /api/2", "3 shared 2")];
+        expect(&router, &table).await;
+    }
+}
+
+#[tokio::test]
+async fn the_deprecation_of_a_version_stays_behind_and_that_of_a_route_does_not() {
+    let since = |date| Onion::new().with(Deprecation::since(date));
+    let v1 = || {
+        let named = Route::new(Method::GET, way_in).describe(|own| _ = own.id("named"));
+        (Folder::new().middleware(since("2026-01-01").with(shared)))
+            .folder("kept", only(named))
+            .folder("going", shows_way_in().middleware(since("2026-01-02")))
+    };
+    let router = versions(v1, Folder::new());
+    for (path, header, id) in [
+        ("/v1/kept", Some("@1767225600"), "named"),
+        ("/v2/kept", None, "getV2Kept"),
+        ("/v2/going", Some("@1767312000"), "getV2Going"),
+    ] {
+        let reply = ask(&router, &format!("GET {path}")).await;
+        assert_eq!(
+            (reply.header("deprecation"), reply.text()),
+            (header, "shared")
+        );
+        let operation = &router.openapi()["paths"][path]["get"];
+        assert_eq!(operation["deprecated"] == true, header.is_some(), "{path}");
+        assert_eq!(operation["operationId"], id);
+    }
+}
+
+#[tokio::test]
+async fn check_tells_of_a_guard_that_a_redefined_route_has_lost() {
+    use onion_jwt_auth::{JwtAuth, Require};
+
+    async fn is_owner(_: HeaderMap) -> Result<(), Error> {
+        Ok(())
+    }
+    if !testkit::is_rerun() {
+        let printed = testkit::rerun(&[("FS_ROUTER_CHECK", "1")]).await;
+        let warnings = Vec::from_iter(printed.lines().filter(|line| line.contains("warning")));
+        let [warning] = &warnings[..] else {
+            panic!("{printed}")
+        };
+        let parts = ["GET /v2/lost replaces", "lacks the role admin", "is_owner"];
+        return assert!(parts.iter().all(|own| warning.contains(own)), "{warning}");
+    }
+    let signed_in = || Folder::new().middleware(JwtAuth::hs256([7; 32]).unwrap());
+    let admin = || {
+        shows_way_in()
+            .middleware(Require::role("admin"))
+            .middleware(is_owner)
+    };
+    // For `rerun`, since building ends the process.
+    println!("1 passed");
+    versions(
+        || signed_in().folder("lost", admin()).folder("kept", admin()),
+        signed_in()
+            .folder("lost", shows_way_in())
+            .folder("kept", admin()),
+    );
+}
