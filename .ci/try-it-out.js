@@ -3,8 +3,7 @@
 //
 //     node .ci/try-it-out.js OPERATION_ID URL...
 
-import { execFileSync } from "node:child_process";
-import { chromium } from "playwright-core";
+import { launch } from "./chromium.js";
 
 /**
  * @typedef {object} Outcome
@@ -57,19 +56,7 @@ async function tryItOut(page, url, operationId) {
 }
 
 const [operationId, ...urls] = process.argv.slice(2);
-const browser = await chromium.launch({
-  executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  // Chromium's sandbox does not start for root. Turning it off passes `--no-sandbox`.
-  chromiumSandbox: process.getuid?.() !== 0,
-  args: [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-  ],
-});
+const browser = await launch();
 try {
   for (const url of urls) {
     const page = await browser.newPage();

@@ -9,19 +9,10 @@ use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
+use super::references::{Key, Side, each_reference};
 use super::{names, variants};
 use crate::describe::SchemaOf;
-use fs_router_input::schema::{Definitions, referenced_name};
-
-/// Where a schema comes from. Responses come first, and so keep the plain name.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Side {
-    Response,
-    Request,
-    Ours,
-}
-
-pub(super) type Key = (Side, String);
+use fs_router_input::schema::Definitions;
 
 pub(super) struct Components {
     requests: SchemaGenerator,
@@ -134,30 +125,5 @@ impl Components {
             variants::name_all(&mut named, clashes);
         }
         named.into_iter().collect()
-    }
-}
-
-pub(super) fn each_reference(value: &mut Value, visit: &mut impl FnMut(Key, &mut String)) {
-    match value {
-        Value::Array(items) => items
-            .iter_mut()
-            .for_each(|item| each_reference(item, visit)),
-        Value::Object(members) => {
-            if let Some(Value::String(reference)) = members.get_mut("$ref") {
-                let side = match reference.split('/').nth(1) {
-                    Some("response") => Some(Side::Response),
-                    Some("request") => Some(Side::Request),
-                    Some("ours") => Some(Side::Ours),
-                    _ => None,
-                };
-                if let Some(side) = side {
-                    visit((side, referenced_name(reference)), reference);
-                }
-            }
-            members
-                .values_mut()
-                .for_each(|member| each_reference(member, visit));
-        }
-        _ => {}
     }
 }

@@ -18,6 +18,7 @@ mod merge;
 mod names;
 mod options;
 mod paths;
+mod references;
 mod refusals;
 mod responses;
 mod routes;

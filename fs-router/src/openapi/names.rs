@@ -6,8 +6,8 @@ use foldhash::HashMap;
 use schemars::SchemaGenerator;
 use serde_json::Value;
 
-use super::components::{Key, Side, each_reference};
 use super::members::first_free;
+use super::references::{Key, Side, each_reference};
 use crate::describe::pascal_case;
 
 /// `name` in the few characters that OpenAPI allows there.

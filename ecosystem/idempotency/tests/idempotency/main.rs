@@ -149,7 +149,7 @@ async fn it_runs_to_its_end_without_its_client_and_a_repeat_meanwhile_gets_a_409
     );
     tokio::time::sleep(Duration::from_secs(23 * 3600)).await;
     expect(&app, [(post("/slow", "a"), "1")]).await;
-    tokio::time::sleep(Duration::from_secs(3601)).await;
+    tokio::time::sleep(Duration::from_secs(3610)).await;
     expect(&app, [(post("/slow", "a"), "2")]).await;
 }
 
@@ -157,7 +157,7 @@ async fn it_runs_to_its_end_without_its_client_and_a_repeat_meanwhile_gets_a_409
 async fn no_caller_sees_anothers_response() {
     for header in ["authorization", "cookie", "x-api-key", "x-badge"] {
         let guard = ApiKeyAuth::new(["ann", "bob"])
-            .header("x-badge")
+            .read_header("x-badge")
             .unwrap()
             .optional();
         let from = |name| {

@@ -9,7 +9,12 @@ use crate::sandbox::{Outcome, Sandbox, assert_has};
 /// Writes `api.json` as its document, or else stays up as a server does.
 const APP: &str = r#"fn main() {
     match std::env::var("FS_ROUTER_OPENAPI") {
-        Ok(path) => std::fs::write(path, include_str!("../api.json")).unwrap(),
+        Ok(path) => {
+            std::fs::write(path, include_str!("../api.json")).unwrap();
+            let staff = include_str!("../api.json").replace("/photo", "/salaries");
+            let audiences = std::env::var("FS_ROUTER_AUDIENCES").unwrap();
+            std::fs::write(audiences, format!("{{\"staff\": {staff}}}")).unwrap();
+        }
         Err(_) => std::thread::park(),
     }
 }"#;
@@ -37,6 +42,16 @@ fn app() -> Sandbox {
     app
 }
 
+/// A front end in `web` whose `main.ts` has been compiled against the client of `document`.
+pub fn front_end(document: &str, program: &str) -> Sandbox {
+    let app = Sandbox::plain(APP);
+    app.write("api.json", document);
+    add_front_end(&app, program);
+    app.run(&WRITE).success();
+    compile(&app).success();
+    app
+}
+
 /// Gives `app` a front end in `web`, with the packages that `.ci/run` has installed.
 fn add_front_end(app: &Sandbox, program: &str) {
     app.write("web/package.json", r#"{ "type": "module" }"#);
@@ -46,7 +61,7 @@ fn add_front_end(app: &Sandbox, program: &str) {
 }
 
 fn compile(app: &Sandbox) -> Outcome {
-    let arguments = "--strict --module nodenext --target es2022 --types node --outDir dist main.ts";
+    let arguments = "--strict --noUnusedLocals --noUncheckedIndexedAccess --module nodenext --target es2022 --types node --outDir dist main.ts";
     app.at("web")
         .run_other("tsc", &Vec::from_iter(arguments.split(' ')))
 }
@@ -104,12 +119,27 @@ fn a_client_is_checked_and_kept_current() {
 
 #[test]
 #[ignore = "needs Node.js and the packages of .ci"]
-fn an_upload_is_typed_and_sent_as_a_form() {
+fn a_client_keeps_its_audience_when_it_is_refreshed() {
     let app = app();
-    add_front_end(&app, include_str!("programs/upload.ts"));
-    app.run(&WRITE).success();
-    compile(&app).success();
-    app.run_other("node", &["web/dist/main.js"]).success();
+    add_front_end(&app, "");
+    let for_staff = |command: &[&str]| app.run(&[command, &["--audience", "staff"]].concat());
+    for_staff(&WRITE).success();
+    assert!(!app.read("web/api/index.ts").contains("eventsource-parser"));
+    let mut server = Running::start(app.command(&app.program, &["serve", "-p", "0"]));
+    server.wait_for("Starting");
+    app.write("api.json", document("/photo/{id}"));
+    server.wait_for("Wrote");
+    assert_has(&app.read("web/api/schema.ts"), "/salaries/{id}");
+    for_staff(&CHECK).success();
+    app.run(&CHECK).failure("is stale");
+}
+
+#[test]
+fn an_audience_has_its_own_document_and_an_unknown_one_is_an_error() {
+    let app = app();
+    let of = |audience| app.run(&["openapi", "--audience", audience]);
+    assert_has(&of("staff").success().stdout, "/salaries");
+    of("stuff").failure(r#"the app's audiences are ["staff"]"#);
 }
 
 #[test]

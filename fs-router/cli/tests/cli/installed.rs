@@ -55,6 +55,20 @@ pub fn home() -> (Sandbox, MutexGuard<'static, ()>) {
     (home, turn)
 }
 
+/// The program of an example, which `cargo test --workspace` has built beside the command.
+pub fn example(name: &str) -> PathBuf {
+    let program = Path::new(env!("CARGO_BIN_EXE_fs-router")).with_file_name(name);
+    assert!(program.exists(), "run `cargo build -p {name}` first");
+    program
+}
+
+/// The OpenAPI document of that example.
+pub fn document_of(name: &str) -> String {
+    let folder = Sandbox::empty().with("FS_ROUTER_OPENAPI", "api.json");
+    folder.run_other(example(name), &[]).success();
+    folder.read("api.json")
+}
+
 pub fn checkout() -> Sandbox {
     Sandbox::empty().at(env!("CARGO_MANIFEST_DIR")).at("../..")
 }

@@ -10,7 +10,9 @@ use crate::installed;
 use crate::running::Running;
 use crate::sandbox::{Sandbox, assert_has};
 
-const SECRETS: [(&str, &str); 2] = [
+const SECRETS: [(&str, &str); 4] = [
+    ("DATABASE_URL", "postgres://127.0.0.1:1/unused"),
+    ("WEBHOOK_SECRET", "whsec_dGVh"),
     ("API_KEY", "the key"),
     ("JWT_SECRET", "a secret of thirty-two bytes or more"),
 ];
@@ -60,7 +62,7 @@ fn add_all_middleware(app: &Sandbox) {
         .run(&Vec::from_iter(["add"].into_iter().chain(names)))
         .success()
         .stdout;
-    assert_eq!(printed.matches(".with(").count(), 12);
+    assert_eq!(printed.matches(".with(").count(), 16);
 
     let (for_builder, guard) = printed.split_at(printed.find("// Save this").unwrap());
     app.edit(
@@ -211,5 +213,8 @@ fn answers_everything(shipped: Command) {
     let orders = |headers| server.request("GET", "/api/orders", headers);
     assert_has(&orders(&[BEARER]), "401 Unauthorized");
     assert_has(&orders(&["x-api-key: the key"]), "401 Unauthorized");
-    assert_has(&orders(&["x-api-key: the key", BEARER]), "200 OK");
+    assert_has(
+        &orders(&["x-api-key: the key", BEARER]),
+        "webhook-signature",
+    );
 }

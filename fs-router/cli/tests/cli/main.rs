@@ -6,13 +6,19 @@ mod check;
 #[cfg(unix)]
 mod client;
 mod create;
+#[cfg(unix)]
+mod every_type;
 mod fmt;
 #[cfg(unix)]
 mod installed;
 #[cfg(unix)]
 mod journey;
+#[cfg(unix)]
+mod live;
 mod new;
 mod openapi;
+#[cfg(unix)]
+mod other_languages;
 mod routes;
 #[cfg(unix)]
 mod running;

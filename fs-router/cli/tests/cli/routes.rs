@@ -168,3 +168,51 @@ fn a_computed_prefix_is_asked_for() {
     assert_has(&told.stdout, "src/api/hello/route.rs");
     assert_eq!(told.stderr, "");
 }
+
+#[test]
+fn inherited_routes_are_shown_inside_the_newer_middleware_or_said_to_be_missing() {
+    let app = Sandbox::app();
+    for (file, text) in [
+        ("v1/middleware.rs", MIDDLEWARE),
+        (
+            "v1/(staff)/admin/route.rs",
+            "pub async fn get() {}\npub async fn put() {}",
+        ),
+        ("v2/(staff)/admin/route.rs", GET),
+        ("v2/admin/middleware.rs", MIDDLEWARE),
+        ("v2/(guests)/middleware.rs", MIDDLEWARE),
+    ] {
+        app.write(&format!("src/{file}"), text);
+    }
+    let inherit = |older: &str| {
+        let main = format!(
+            r#"mod v1 {{ fs_router::include_routes!("src/v1"); }}
+            mod v2 {{ fs_router::include_routes!("src/v2"); }}
+            fn main() {{ FsRouter::builder(v2::manifest().inherit({older})).prefix("/v2"); }}"#
+        );
+        app.write("src/main.rs", main);
+    };
+    inherit("v1::manifest()");
+    assert_eq!(
+        answer(&app, "GET", "/v2/admin")["file"],
+        "src/v2/(staff)/admin/route.rs"
+    );
+    let inherited = answer(&app, "PUT", "/v2/admin");
+    assert_eq!(inherited["file"], "src/v1/(staff)/admin/route.rs");
+    let files = inherited["middleware"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| &own["file"]);
+    assert_eq!(
+        Vec::from_iter(files),
+        ["src/v2/admin/middleware.rs", "src/v1/middleware.rs"]
+    );
+    assert_eq!(app.run(&["routes"]).success().stderr, "");
+
+    inherit("older()");
+    assert_has(
+        &app.run(&["routes"]).success().stderr,
+        "what src/v2 inherits from",
+    );
+}

@@ -104,7 +104,7 @@ fn a_tagged_enum_has_a_discriminator_and_named_variants() {
     assert_eq!(discriminator["mapping"]["rounded_box"], variants[1]["$ref"]);
     assert_eq!(
         keys(&schemas["ShapeCircle"]["properties"]),
-        ["radius", "kind"]
+        ["kind", "radius"]
     );
 }
 
@@ -128,11 +128,7 @@ fn what_still_clashes_does_not_build_and_is_told_with_its_fix() {
                 ("a", gives::<Envelope<Book>>),
                 ("b", gives::<Envelope<v2::Book>>),
             ]),
-            [
-                "v2::Book",
-                "are both named BookEnvelope ",
-                "schemars(rename",
-            ],
+            ["v2::Book", "are both named Book ", "schemars(rename"],
         ),
         (
             app([("a-b", gives::<u8>), ("a/b", gives::<u8>)]),

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "only the types' schemas are used")]
 
+mod contract;
 mod operations;
 mod types;
 
