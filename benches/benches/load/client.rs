@@ -3,7 +3,7 @@
 use benches::work::{ORDER, SEARCH};
 use fs_router::BoxError;
 
-use crate::{on_core, word};
+use crate::{on_cores, word};
 
 const PIPELINE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/load/pipeline.lua");
 
@@ -140,7 +140,7 @@ fn h2load(options: &[&str], seconds: u32) -> Result<Outcome, BoxError> {
 }
 
 fn run(program: &str, arguments: &[&str]) -> Result<String, BoxError> {
-    let output = on_core(1, program).args(arguments).output()?;
+    let output = on_cores("1", program).args(arguments).output()?;
     let [report, errors] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
     // wrk goes on without a script that it cannot load, and only complains.
     if !output.status.success() || !errors.is_empty() {

@@ -83,7 +83,9 @@ struct Round {
 
 impl Server {
     fn start([name, program, mode]: [&'static str; 3], site: &Site) -> Result<Self, BoxError> {
-        let mut command = on_core(0, program);
+        // A runtime for each core can differ from a shared one only on several.
+        let is_spread = mode == "per-core" || mode.starts_with("whole");
+        let mut command = on_cores(if is_spread { "0,1" } else { "0" }, program);
         command
             .current_dir(&site.folder)
             .env("OTEL_TRACES_SAMPLER", "parentbased_always_off")
@@ -162,9 +164,9 @@ impl Drop for Server {
     }
 }
 
-fn on_core(core: u8, program: &str) -> Command {
+fn on_cores(cores: &str, program: &str) -> Command {
     let mut command = Command::new("taskset");
-    command.args(["--cpu-list", &core.to_string(), program]);
+    command.args(["--cpu-list", cores, program]);
     command
 }
 

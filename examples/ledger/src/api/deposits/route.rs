@@ -24,12 +24,14 @@ pub struct Deposit {
 
 /// Book money that the bank has received
 pub async fn post(mut tx: Tx, Json(deposit): Json<Deposit>) -> Result<NoContent, AccountError> {
-    let booked = sqlx::query("INSERT INTO deposits (id, account, amount) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING")
-        .bind(deposit.id)
-        .bind(deposit.account)
-        .bind(deposit.amount)
-        .execute(&mut tx)
-        .await?;
+    let booked = sqlx::query(
+        "INSERT INTO deposits (id, account, amount) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+    )
+    .bind(deposit.id)
+    .bind(deposit.account)
+    .bind(deposit.amount)
+    .execute(&mut tx)
+    .await?;
     if booked.rows_affected() == 1 {
         sqlx::query("UPDATE accounts SET balance = balance + $1, version = version + 1 WHERE id = $2 RETURNING id")
             .bind(deposit.amount)

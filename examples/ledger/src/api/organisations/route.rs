@@ -15,12 +15,17 @@ pub struct Membership {
 }
 
 /// Sign an organisation up
-pub async fn post(State(ledger): State<Ledger>, Json(new): Json<Name>) -> Result<Created<Membership>, Error> {
+pub async fn post(
+    State(ledger): State<Ledger>,
+    Json(new): Json<Name>,
+) -> Result<Created<Membership>, Error> {
     let key = organisations::random_secret()?;
-    let id = sqlx::query_scalar("INSERT INTO organisations (name, key_hash) VALUES ($1, $2) RETURNING id")
-        .bind(new.name)
-        .bind(organisations::hash(&key))
-        .fetch_one(&ledger.pool)
-        .await?;
+    let id = sqlx::query_scalar(
+        "INSERT INTO organisations (name, key_hash) VALUES ($1, $2) RETURNING id",
+    )
+    .bind(new.name)
+    .bind(organisations::hash(&key))
+    .fetch_one(&ledger.pool)
+    .await?;
     Ok(Created(Membership { id, key }))
 }

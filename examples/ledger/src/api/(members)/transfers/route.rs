@@ -37,13 +37,19 @@ pub enum TransferError {
 }
 
 /// List the transfers, newest first
-pub async fn get(Provided(own): Provided<Organisation>, paging: Paging<i64>, mut tx: Tx) -> Result<Page<Transfer>, Error> {
-    let transfers = sqlx::query_as("SELECT * FROM transfers WHERE organisation = $1 AND id < $2 ORDER BY id DESC LIMIT $3")
-        .bind(own.0)
-        .bind(paging.after().copied().unwrap_or(i64::MAX))
-        .bind(paging.to_fetch())
-        .fetch_all(&mut tx)
-        .await?;
+pub async fn get(
+    Provided(own): Provided<Organisation>,
+    paging: Paging<i64>,
+    mut tx: Tx,
+) -> Result<Page<Transfer>, Error> {
+    let transfers = sqlx::query_as(
+        "SELECT * FROM transfers WHERE organisation = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
+    )
+    .bind(own.0)
+    .bind(paging.after().copied().unwrap_or(i64::MAX))
+    .bind(paging.to_fetch())
+    .fetch_all(&mut tx)
+    .await?;
     paging.page(transfers, |transfer: &Transfer| transfer.id)
 }
 

@@ -10,7 +10,9 @@ pub async fn put(
     Garde(Json(user)): Garde<Json<User>>,
 ) -> Result<Json<User>, Error> {
     let mut users = users.by_id();
-    let stored = users.get_mut(&id).ok_or(Error::not_found("There is no such user"))?;
+    let stored = users
+        .get_mut(&id)
+        .ok_or(Error::not_found("There is no such user"))?;
     stored.clone_from(&user);
     Ok(Json(user))
 }

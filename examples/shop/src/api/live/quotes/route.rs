@@ -21,10 +21,12 @@ pub enum Quote {
 pub async fn get(State(catalogue): State<Catalogue>, socket: Socket<Enquiry, Quote>) -> Response {
     socket.serve(async move |mut link| {
         while let Some(Enquiry { product, quantity }) = link.next().await {
-            let quote = catalogue.get(product).map_or(Quote::UnknownProduct, |product| {
-                let total = product.price * f64::from(quantity);
-                Quote::Offer { total }
-            });
+            let quote = catalogue
+                .get(product)
+                .map_or(Quote::UnknownProduct, |product| {
+                    let total = product.price * f64::from(quantity);
+                    Quote::Offer { total }
+                });
             link.send(&quote).await;
         }
     })

@@ -7,13 +7,18 @@ use crate::{Organisation, Tx};
 type Versioned = Tagged<i64, Json<Account>>;
 
 /// Show an account
-pub async fn get(Provided(own): Provided<Organisation>, Path(id): Path<i64>, mut tx: Tx) -> Result<Versioned, AccountError> {
-    let account: Account = sqlx::query_as("SELECT * FROM accounts WHERE id = $1 AND organisation = $2")
-        .bind(id)
-        .bind(own.0)
-        .fetch_optional(&mut tx)
-        .await?
-        .ok_or(AccountError::UnknownAccount(id))?;
+pub async fn get(
+    Provided(own): Provided<Organisation>,
+    Path(id): Path<i64>,
+    mut tx: Tx,
+) -> Result<Versioned, AccountError> {
+    let account: Account =
+        sqlx::query_as("SELECT * FROM accounts WHERE id = $1 AND organisation = $2")
+            .bind(id)
+            .bind(own.0)
+            .fetch_optional(&mut tx)
+            .await?
+            .ok_or(AccountError::UnknownAccount(id))?;
     Ok(Tagged(account.version, Json(account)))
 }
 
