@@ -27,8 +27,8 @@ fn routes(barrier: &Arc<Barrier>) -> Router {
             .fetch_one(&mut tx)
             .await?;
         match then.as_str() {
-            "wait" => drop([barrier.wait().await, barrier.wait().await]),
-            "orphan" => drop(tx.execute("INSERT INTO notes VALUES (-1, -2)").await?),
+            "wait" => _ = [barrier.wait().await, barrier.wait().await],
+            "orphan" => _ = tx.execute("INSERT INTO notes VALUES (-1, -2)").await?,
             _ => {}
         }
         Ok::<_, Refusal>((then.parse().unwrap_or(StatusCode::OK), rows.to_string()))

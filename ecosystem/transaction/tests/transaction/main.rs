@@ -36,7 +36,7 @@ async fn write(
             tokio::time::sleep(Duration::from_millis(20)).await;
             drop(tx);
         })),
-        "orphan" => drop(tx.execute("INSERT INTO notes VALUES (2, 99)").await?),
+        "orphan" => _ = tx.execute("INSERT INTO notes VALUES (2, 99)").await?,
         "swallow" => assert!(
             tx.execute("INSERT INTO notes (id) VALUES (1)")
                 .await
