@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
+use axum::extract::OriginalUri;
 use bytes::Bytes;
 use http_body::{Body as HttpBody, Frame, SizeHint};
 use http_body_util::BodyExt;
@@ -24,10 +25,9 @@ const MOST: u64 = 256 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
 pub(crate) fn of_head(request: &Request) -> String {
-    let target = request
-        .uri()
-        .path_and_query()
-        .map_or("", |own| own.as_str());
+    // A router that is nested sees only the end of the path.
+    let uri = (request.extensions().get()).map_or(request.uri(), |OriginalUri(whole)| whole);
+    let target = uri.path_and_query().map_or("", |own| own.as_str());
     key::digest([request.method().as_str(), target].map(str::as_bytes))
 }
 

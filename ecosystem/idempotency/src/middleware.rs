@@ -27,7 +27,10 @@ impl<S: Store, Inner: HttpService> tower::Layer<Inner> for Idempotency<S> {
 
 /// Marks a request whose key is taken care of, for an `Idempotency` further in.
 #[derive(Clone)]
-struct Claimed;
+struct Claimed {
+    key: String,
+    is_in_transaction: bool,
+}
 
 /// A request whose key is new.
 struct First<Claim> {
@@ -42,7 +45,13 @@ impl<S: Store> Idempotency<S> {
         mut request: Request,
         next: Next,
     ) -> Result<Response, Refusal> {
-        let Some(key) = self.key_of(&request)? else {
+        let is_ours = |key: &String| {
+            let outer = request.extensions().get::<Claimed>();
+            outer.is_none_or(|own| {
+                own.key != *key || (S::IS_IN_TRANSACTION && !own.is_in_transaction)
+            })
+        };
+        let Some(key) = self.key_of(&request)?.filter(is_ours) else {
             return Ok(next.run(request).await);
         };
         let head = fingerprint::of_head(&request);
@@ -58,25 +67,33 @@ impl<S: Store> Idempotency<S> {
         };
         let body = Lent::new(body);
         *request.body_mut() = Body::new(body.clone());
-        request.extensions_mut().insert(Claimed);
+        request.extensions_mut().insert(Claimed {
+            key,
+            is_in_transaction: S::IS_IN_TRANSACTION,
+        });
         let first = First { claim, head, body };
 
-        #[cfg(feature = "sql")]
-        if let Some(tx) = AnyTx::of(&request) {
-            let response = next.run(request).await;
-            return self.keep_with_commit(first, response, &tx).await;
-        }
-        // Nothing would undo half of it, so it runs to its end even if the client leaves.
         let work = async move {
             let _running = running;
-            self.keep(first, next.run(request).await).await
+            #[cfg(feature = "sql")]
+            let tx = AnyTx::of(&request);
+            let response = next.run(request).await;
+            #[cfg(feature = "sql")]
+            if let Some(tx) = tx.filter(AnyTx::is_used) {
+                return self.keep_with_commit(first, response, &tx).await;
+            }
+            self.keep(first, response).await
         };
-        tokio::spawn(work.in_current_span()).await?
+        match S::IS_IN_TRANSACTION {
+            true => work.await,
+            // Nothing may undo half of it, so it runs to its end even if the client leaves.
+            false => tokio::spawn(work.in_current_span()).await?,
+        }
     }
 
     /// As the store knows it.
     fn key_of(&self, request: &Request) -> Result<Option<String>, Refusal> {
-        if request.method().is_safe() || request.extensions().get::<Claimed>().is_some() {
+        if request.method().is_safe() {
             return Ok(None);
         }
         match (key::read(request.headers())?, &self.scope) {
@@ -156,7 +173,11 @@ fn has_done_nothing(response: &Response) -> bool {
     if response.extensions().get::<RolledBack>().is_some() {
         return true;
     }
-    response.status().is_client_error() || response.status() == StatusCode::SERVICE_UNAVAILABLE
+    // A timeout can be given any status.
+    let is_cut_off =
+        (response.extensions().get()).is_some_and(|own: &Refusal| own.code() == "timeout");
+    let status = response.status();
+    !is_cut_off && (status.is_client_error() || status == StatusCode::SERVICE_UNAVAILABLE)
 }
 
 async fn repeat(record: Record, head: &str, body: Hashed) -> Result<Response, Refusal> {

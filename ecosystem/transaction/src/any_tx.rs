@@ -11,7 +11,7 @@ use crate::driver::Driver;
 use crate::state::Slot;
 
 /// The transaction of the nearest [`Transactions`](crate::Transactions), whatever its database. It
-/// is for middleware crates. Each method fails while a [`Tx`](crate::Tx) is held.
+/// is for middleware crates. A statement fails while a [`Tx`](crate::Tx) is held.
 #[derive(Clone)]
 pub struct AnyTx {
     slot: Arc<dyn Erased>,
@@ -34,6 +34,11 @@ impl AnyTx {
         self.dialect
     }
 
+    /// Whether the request has tried a statement, or left work for after the commit.
+    pub fn is_used(&self) -> bool {
+        self.slot.is_used()
+    }
+
     /// Runs `sql` with text for `$1`, `$2` and so on, and gives the text in the first column of the
     /// first row.
     pub async fn fetch_text(
@@ -54,6 +59,8 @@ impl AnyTx {
 }
 
 trait Erased: Send + Sync {
+    fn is_used(&self) -> bool;
+
     fn fetch_text(
         &self,
         sql: &'static str,
@@ -64,6 +71,10 @@ trait Erased: Send + Sync {
 }
 
 impl<DB: Driver> Erased for Slot<DB> {
+    fn is_used(&self) -> bool {
+        self.take().map_or(true, |state| state.is_used())
+    }
+
     fn fetch_text(
         &self,
         sql: &'static str,

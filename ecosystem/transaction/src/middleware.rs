@@ -22,8 +22,8 @@ pub struct Transactions<DB: Database> {
     begin: Option<&'static str>,
 }
 
-/// The extension of an error response whose request has left nothing in the database. One whose
-/// commit has failed lacks it, since the commit may have arrived all the same.
+/// The extension of an error response whose request has used its transaction, which was rolled
+/// back. One whose commit has failed lacks it, since the commit may have arrived all the same.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RolledBack;
@@ -85,10 +85,12 @@ impl<DB: Driver> Middleware for Transactions<DB> {
 async fn end<DB: Driver>(slot: &Slot<DB>, mut response: Response) -> Result<Response, Refusal> {
     if response.status().as_u16() >= 400 {
         // One that is still held rolls back when it is dropped.
-        if let Ok(mut state) = slot.take() {
+        if let Ok(mut state) = slot.take()
+            && state.is_used()
+        {
             state.roll_back().await;
+            response.extensions_mut().insert(RolledBack);
         }
-        response.extensions_mut().insert(RolledBack);
         return Ok(response);
     }
     let outcome = slot.take()?.commit().await;

@@ -20,6 +20,7 @@ pub(crate) struct State<DB: Database> {
     begin: Option<&'static str>,
     transaction: Option<Transaction<'static, DB>>,
     may_have_failed: bool,
+    is_used: bool,
     is_over: bool,
     pub(crate) after_commit: Vec<BoxFuture<'static, ()>>,
 }
@@ -31,6 +32,7 @@ impl<DB: Database> Slot<DB> {
             begin,
             transaction: None,
             may_have_failed: false,
+            is_used: false,
             is_over: false,
             after_commit: Vec::new(),
         };
@@ -56,6 +58,7 @@ impl<DB: Database> Clone for Slot<DB> {
 impl<DB: Driver> State<DB> {
     /// The connection, and the flag to set if a statement on it fails.
     pub(crate) async fn open(&mut self) -> sqlx::Result<(&mut DB::Connection, &mut bool)> {
+        self.is_used = true;
         let transaction = match (self.transaction.take(), self.begin) {
             _ if self.is_over => return Err(misuse("the request's transaction has ended")),
             (Some(begun), _) => begun,
@@ -66,6 +69,11 @@ impl<DB: Driver> State<DB> {
             &mut **self.transaction.insert(transaction),
             &mut self.may_have_failed,
         ))
+    }
+
+    /// Whether anything depends on how it ends.
+    pub(crate) fn is_used(&self) -> bool {
+        self.is_used || !self.after_commit.is_empty()
     }
 
     pub(crate) async fn roll_back(&mut self) {

@@ -5,7 +5,7 @@ use axum::extract::{Form, Json, Query};
 use http::StatusCode;
 use schemars::JsonSchema;
 
-use super::Source;
+use super::parts::Source;
 use crate::{DescribeRequest, DescribeResponse, Operation};
 
 impl<T: JsonSchema + 'static> DescribeRequest for Json<T> {

@@ -98,23 +98,19 @@ impl Manifest {
 
     /// The middleware of an inherited route, whose own is among `older`.
     fn levels_around(&self, route: &Scope, older: &[Placed]) -> Vec<Arc<Level>> {
+        let placed = |level| older.iter().find(|own| Arc::ptr_eq(&own.level, level));
+        let mut inner = Vec::from_iter(route.levels.iter().filter_map(placed));
         let is_around =
             |own: &&Placed| is_above((&own.url, &own.groups), (&route.segments, &route.groups));
-        let mut all = Vec::from_iter(self.middleware.iter().filter(is_around));
-        all.sort_by_key(|own| (own.age, own.url.len()));
-        let mut kept = Vec::<&Placed>::new();
-        for placed in all {
-            if !(kept.iter()).any(|own| own.age < placed.age && own.stands_for(placed)) {
-                kept.push(placed);
-            }
+        let mut around = Vec::from_iter(self.middleware.iter().filter(is_around));
+        around.sort_by_key(|own| (own.age, own.url.len()));
+        for tree in around.chunk_by(|a, b| a.age == b.age).rev() {
+            inner = join(tree.to_vec(), inner);
         }
-        let is_shared = |level: &&Arc<Level>| {
-            let placed = older.iter().find(|own| Arc::ptr_eq(&own.level, level));
-            placed.is_some_and(|placed| kept.iter().any(|own| own.stands_for(placed)))
-        };
-        let inner = route.levels.iter().filter(|level| !is_shared(level));
-        let outer = kept.iter().map(|own| &own.level);
-        outer.chain(inner).cloned().collect()
+        inner
+            .into_iter()
+            .map(|own| Arc::clone(&own.level))
+            .collect()
     }
 
     fn forget_deprecation_of_root(&mut self) {
@@ -132,6 +128,21 @@ impl Manifest {
             }
         }
     }
+}
+
+/// `outer` and then `inner`, with what they share once.
+fn join<'a>(mut outer: Vec<&'a Placed>, mut inner: Vec<&'a Placed>) -> Vec<&'a Placed> {
+    // Unless more of the newer tree's follows it, it stays behind the older tree's guards.
+    while let Some(&last) = outer.last()
+        && let Some(twin) = inner
+            .iter_mut()
+            .find(|own| last.stands_for(own) && own.stands_for(last))
+    {
+        *twin = last;
+        outer.pop();
+    }
+    inner.retain(|placed| !outer.iter().any(|own| own.stands_for(placed)));
+    [outer, inner].concat()
 }
 
 /// Whether `newer` takes any request of `older`, which has the same URL.

@@ -120,7 +120,11 @@ impl<T: Serialize> Stream for Sending<T> {
                 ready!(timer.as_mut().poll(context));
             }
             this.next_comment = timer(events.keep_alive);
-            return Poll::Ready(Some(Ok(Event::DEFAULT_KEEP_ALIVE)));
+            // This tells a client that has had no event yet that it may connect again.
+            return Poll::Ready(Some(Ok(match events.id {
+                Some(_) => Event::default().comment("ids"),
+                None => Event::DEFAULT_KEEP_ALIVE,
+            })));
         };
         let last = match next.map(|item| events.event(&item?)) {
             Some(Ok(event)) => return Poll::Ready(Some(Ok(event))),

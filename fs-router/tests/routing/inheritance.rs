@@ -86,7 +86,7 @@ async fn three_versions_give_the_same_whichever_way_they_are_joined() {
         v3().inherit(v2().inherit(v1())),
     ] {
         let router = FsRouter::builder(joined).build().unwrap();
-        let table = [("GET /api/1", "3 shared 2 1"), ("GET /api/2", "3 shared 2")];
+        let table = [("GET /api/1", "3 2 1 shared"), ("GET /api/2", "3 2 shared")];
         expect(&router, &table).await;
     }
 }

@@ -61,7 +61,8 @@ async fn keys_share_the_fate_of_the_transaction(url: &str) {
     for app in [
         routes(&barrier).layer(transactions().with(memory())),
         routes(&barrier).layer(Onion::new().with(memory()).with(transactions())),
-        server(),
+        // The inner store is the one that lasts, as the next server finds.
+        server().layer(memory()),
     ] {
         pool.execute("DELETE FROM notes").await.unwrap();
         let table = [
@@ -77,6 +78,14 @@ async fn keys_share_the_fate_of_the_transaction(url: &str) {
     expect(
         &server(),
         [(post("/201", "a"), "1"), (post("/201", "b"), "2")],
+    )
+    .await;
+
+    // No rollback undoes what a handler does without its transaction.
+    let untouched = crate::app().layer(transactions());
+    expect(
+        &untouched,
+        [(post("/500", "a"), "1"), (post("/500", "a"), "1")],
     )
     .await;
 

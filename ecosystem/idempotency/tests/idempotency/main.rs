@@ -27,6 +27,11 @@ fn counting(layer: Idempotency<Memory>) -> Router {
                     .await
                     .unwrap(),
             ),
+            "/cut-off" => {
+                return onion::Refusal::unavailable(run)
+                    .with_code("timeout")
+                    .into_response();
+            }
             "/large" => return run.repeat(300_000).into_response(),
             "/stream" => {
                 return Body::from_stream(stream::iter([Ok::<_, &str>(run)])).into_response();
@@ -238,4 +243,24 @@ async fn a_full_memory_drops_responses_and_then_refuses_but_forgets_no_key() {
     .await;
     tokio::time::sleep(Duration::from_secs(25 * 3600)).await;
     expect(&app, [(post("/", "11"), "11"), (post("/", "11"), "11")]).await;
+}
+
+#[tokio::test]
+async fn a_timeout_is_not_taken_for_a_refusal_whatever_its_status() {
+    let app = app();
+    let first = post("/cut-off", "a").send(&app).await;
+    assert_eq!(post("/cut-off", "a").send(&app).await.text(), first.text());
+}
+
+#[tokio::test]
+async fn the_whole_path_counts_where_a_router_is_nested() {
+    let app = Router::new().nest_service("/{org}", app());
+    expect(
+        &app,
+        [
+            (post("/a/pay", "k"), "1"),
+            (post("/b/pay", "k"), "idempotency_key_reused"),
+        ],
+    )
+    .await;
 }

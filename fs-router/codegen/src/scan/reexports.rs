@@ -127,7 +127,9 @@ impl Follower<'_> {
         let height = |route: &Found, file: &Path| {
             (route.file.components().count()).abs_diff(file.components().count())
         };
-        let covers = |own: &&(PathBuf, Option<Method>)| own.1.is_none_or(|own| own.covers(method));
+        // `any` and a service answer every method.
+        let runs = |own: Method| method == Method::Any || own.covers(method);
+        let covers = |own: &&(PathBuf, Option<Method>)| own.1.is_none_or(runs);
         let is_in_both = |file: &PathBuf| {
             let has_it = |route: &Found| route.above.iter().any(|(own, _)| own == file);
             has_it(home) && has_it(found)
@@ -143,7 +145,13 @@ impl Follower<'_> {
         let of_folders = found.above.iter().filter(covers).map(|(file, _)| file);
         let of_folders = of_folders.filter(|file| !is_kept(file));
 
-        let roles = [None, Some(method)].map(|own| Role::Middleware(own).function());
+        let methods = Method::ALL.into_iter().filter(|own| runs(*own)).map(Some);
+        let roles = Vec::from_iter(
+            [None]
+                .into_iter()
+                .chain(methods)
+                .map(|own| Role::Middleware(own).function()),
+        );
         let is_there = |name: &&String| {
             let declared = self.modules.declared(origin, name);
             declared.is_some_and(|own| own.is_public)

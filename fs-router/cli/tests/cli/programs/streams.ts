@@ -58,6 +58,8 @@ for (let round = 0; round < 100; round++) {
 // A stream with ids goes on after a break, with the client's headers. One without is an error.
 const breaking = cutting((bytes) => [bytes.slice(0, 55)]);
 is<number[]>([1, 2, 3, 4, 5])(await all(await ok(breaking.GET("/count", { params: { header } }))));
+const resumed = { header: { ...header, "last-event-id": Buffer.from("№1").toString("latin1") } };
+is<number[]>([2, 3, 4, 5])(await all(await ok(breaking.GET("/count", { params: resumed }))));
 const body = ["a".repeat(40), "b".repeat(40)];
 await assert.rejects(all(await ok(breaking.POST("/echo/events", { body }))), StreamError);
 await assert.rejects(all(await ok(breaking.POST("/echo/lines", { body }))), StreamError);
