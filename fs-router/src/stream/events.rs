@@ -9,15 +9,15 @@ use std::time::Duration;
 
 use axum::response::sse::{Event, Sse};
 use axum_core::extract::FromRequestParts;
-use futures_util::{Stream, StreamExt};
+use futures_util::{Stream, StreamExt, stream};
 use http::request::Parts;
-use onion::{FieldError, IntoResponse, Refusal, RequestPart, Response};
+use onion::{Body, FieldError, IntoResponse, Refusal, RequestPart, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use tokio::time::Sleep;
 
-use super::items::{self, Items};
+use super::items::{self, Items, PIECE};
 use crate::budget::timer;
 use crate::{DescribeRequest, DescribeResponse, Operation};
 
@@ -153,8 +153,24 @@ impl<T: Serialize + 'static> IntoResponse for Events<T> {
             has_begun: false,
             next_comment: None,
         };
-        items::unbuffered(Sse::new(sending).into_response())
+        items::unbuffered(Sse::new(sending).into_response().map(joined))
     }
+}
+
+/// One write for many events costs far less than one for each.
+fn joined(body: Body) -> Body {
+    let mut events = body.into_data_stream().fuse();
+    Body::from_stream(stream::poll_fn(move |context| {
+        let mut piece = Vec::new();
+        while piece.len() < PIECE {
+            match events.poll_next_unpin(context) {
+                Poll::Ready(Some(Ok(event))) => piece.extend_from_slice(&event),
+                other if piece.is_empty() => return other,
+                _ => break,
+            }
+        }
+        Poll::Ready(Some(Ok(piece.into())))
+    }))
 }
 
 impl<T: JsonSchema + 'static> DescribeResponse for Events<T> {

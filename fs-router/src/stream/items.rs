@@ -8,6 +8,9 @@ use schemars::JsonSchema;
 use crate::Operation;
 use crate::describe::{SchemaOf, Status};
 
+/// Items that are ready go out together, until they come to so many bytes.
+pub(super) const PIECE: usize = 16 << 10;
+
 pub(super) type Items<T> = BoxStream<'static, Result<T, Refusal>>;
 
 pub(super) fn erase<T, E: Into<Refusal>>(

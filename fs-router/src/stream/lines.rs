@@ -11,13 +11,10 @@ use onion::{Body, IntoResponse, Refusal, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::items::{self, Items};
+use super::items::{self, Items, PIECE};
 use crate::{DescribeResponse, Operation};
 
 const MEDIA_TYPE: &str = "application/jsonl";
-
-/// Items that are ready go out together, until they come to so many bytes.
-const PIECE: usize = 16 << 10;
 
 /// JSON Lines: each `T` as one line of JSON. Items are taken only as fast as the client reads, so
 /// an export of any length needs no more memory than a short one.
