@@ -1,4 +1,5 @@
-//! What hyper lets through of a request's head, and HTTP does not (RFC 9112, 3.2 and 6.1).
+//! What hyper lets through of a request's head, and HTTP does not (RFC 9112, 3.2 and 6.1, and
+//! RFC 9113, 8.2.1).
 
 use http::header::{CONNECTION, HOST, TRANSFER_ENCODING};
 use http::{HeaderValue, Request, StatusCode, Version};
@@ -29,7 +30,8 @@ pub(super) fn admit(request: &mut Request<impl http_body::Body>) -> Result<(), R
         {
             return Err(bad_host("The Host header differs from :authority"));
         }
-        (Version::HTTP_2, ..) | (_, _, None) => {}
+        (Version::HTTP_2, ..) => check_values(request)?,
+        (_, _, None) => {}
         (_, _, Some(target)) => {
             let target = HeaderValue::from_str(target.as_str())?;
             request.headers_mut().insert(HOST, target);
@@ -60,6 +62,17 @@ fn is_host(text: &[u8]) -> bool {
                 || matches!(byte, b'.' | b'-')
                 || b"_~%!$&'()*+,;=".contains(byte)
         }),
+    }
+}
+
+#[inline]
+fn check_values<B>(request: &Request<B>) -> Result<(), Refusal> {
+    let is_padded = |value: &[u8]| value.trim_ascii().len() != value.len();
+    match (request.headers().iter()).find(|(_, value)| is_padded(value.as_bytes())) {
+        Some((name, _)) => Err(Refusal::bad_request(format!(
+            "The value of {name} starts or ends with white space"
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -85,3 +85,14 @@ async fn a_websocket_opens_on_a_route_that_takes_any_method() {
     let mut socket = WebSocketStream::from_raw_socket(stream, Role::Client, None).await;
     assert_eq!(soon(socket.next()).await.unwrap().unwrap(), "hello".into());
 }
+
+#[tokio::test]
+async fn a_value_with_white_space_around_it_reaches_no_handler() {
+    let client = Http2::connect(serve(app(on_get(async || "tea"))).await).await;
+    for (value, status) in [(" a", 400), ("a\t", 400), ("a b", 200), ("", 200)] {
+        assert_eq!(
+            client.send(get("/").header("x-note", value)).await.status,
+            status
+        );
+    }
+}
