@@ -107,7 +107,8 @@ impl Builder {
     }
 
     /// Adds middleware that sees every request and response, 404s, pages and docs included.
-    /// The first added is the outermost. Several in one [`Onion`] cost less than one call each.
+    /// The first added is the outermost. Several in one [`Onion`](onion::Onion) cost less than one
+    /// call each.
     pub fn middleware<Kind>(mut self, middleware: impl Attach<(), Kind>) -> Self {
         self.global
             .push(outside_trees("the builder's middleware", middleware));
