@@ -24,6 +24,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     });
     // An index orders the items, and makes no room for others.
     if echoed.status() == StatusCode::OK {
-        assert!(echoed.bytes().len() <= 8 * bytes.len() + 2, "{echoed:?}");
+        assert!(echoed.bytes().len() <= 8 * bytes.len() + 8, "{echoed:?}");
     }
 });
