@@ -3,6 +3,7 @@
 mod clients;
 mod cluster;
 mod connection;
+mod plans;
 mod redis_server;
 mod shared;
 
