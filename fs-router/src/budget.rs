@@ -31,7 +31,8 @@ const RETRY: Duration = Duration::from_millis(250);
 
 pub(crate) type Permit = OwnedSemaphorePermit;
 
-#[derive(Debug)]
+/// Clones share their room.
+#[derive(Clone, Debug)]
 pub(crate) struct Budget {
     pieces: Part,
     wholes: Part,
@@ -42,7 +43,7 @@ pub(crate) struct Budget {
 }
 
 /// Counted in KiB.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Part {
     free: Arc<Semaphore>,
     size: u32,

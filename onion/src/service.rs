@@ -27,6 +27,9 @@ pub struct OnionService {
 
 enum Kind {
     AlwaysReady(Arc<dyn Fn(Request) -> BoxFuture + Send + Sync>),
+    /// A function and its first argument. A layer clones its service for each request, and this has no
+    /// count for threads to share.
+    Plain(fn(u64, Request) -> BoxFuture, u64),
     Stateful(Box<dyn Stateful>),
 }
 
@@ -59,12 +62,19 @@ impl OnionService {
         Self::new(Kind::AlwaysReady(Arc::new(respond)))
     }
 
+    /// The same, for a function that needs no more than a number.
+    #[doc(hidden)]
+    pub fn from_plain_fn(respond: fn(u64, Request) -> BoxFuture, number: u64) -> Self {
+        Self::new(Kind::Plain(respond, number))
+    }
+
     /// Waits for readiness, if there is any to wait for, and calls.
     #[doc(hidden)]
     #[inline]
     pub fn respond(&self, request: Request) -> BoxFuture {
         match &self.kind {
             Kind::AlwaysReady(respond) => respond(request),
+            Kind::Plain(respond, number) => respond(*number, request),
             Kind::Stateful(service) => service.respond(request),
         }
     }
@@ -74,13 +84,13 @@ impl OnionService {
     }
 
     pub(crate) fn is_always_ready(&self) -> bool {
-        matches!(self.kind, Kind::AlwaysReady(_))
+        !matches!(self.kind, Kind::Stateful(_))
     }
 
     #[inline]
     pub(crate) fn poll_readied(&mut self, context: &mut Context<'_>) -> Poll<()> {
         match &mut self.kind {
-            Kind::AlwaysReady(_) => Poll::Ready(()),
+            Kind::AlwaysReady(_) | Kind::Plain(..) => Poll::Ready(()),
             Kind::Stateful(service) => service.poll_ready(context),
         }
     }
@@ -89,6 +99,7 @@ impl OnionService {
     pub(crate) fn call_readied(&mut self, request: Request) -> BoxFuture {
         match &mut self.kind {
             Kind::AlwaysReady(respond) => respond(request),
+            Kind::Plain(respond, number) => respond(*number, request),
             Kind::Stateful(service) => service.call(request),
         }
     }
@@ -99,6 +110,7 @@ impl Clone for OnionService {
     fn clone(&self) -> Self {
         Self::new(match &self.kind {
             Kind::AlwaysReady(respond) => Kind::AlwaysReady(Arc::clone(respond)),
+            Kind::Plain(respond, number) => Kind::Plain(*respond, *number),
             Kind::Stateful(service) => Kind::Stateful(service.unready_clone()),
         })
     }

@@ -37,7 +37,7 @@ impl Level {
     pub(crate) fn new(site: Site, method: Option<Method>, onion: Onion<Sealed>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let resume = OnionService::from_fn(move |request| Leg::resume(id, request));
+        let resume = OnionService::from_plain_fn(Leg::resume, id);
         let cut = onion.cut(resume);
         Self {
             source: site.source,

@@ -13,6 +13,7 @@
 //! rest of any one of them, and [`Leg::resume`] finds that through the request's [`Matched`].
 
 mod arrival;
+mod copies;
 mod direct;
 #[cfg(feature = "server")]
 mod drain;
@@ -27,6 +28,7 @@ use onion::__private::Run;
 use onion::{OnionService, Renderer, RoutePattern};
 
 pub(crate) use self::arrival::Arrival;
+pub(crate) use self::copies::{Copies, EndpointId};
 pub(crate) use self::direct::Direct;
 #[cfg(feature = "server")]
 pub(crate) use self::drain::Drain;
@@ -41,7 +43,7 @@ use crate::limits::Limits;
 use crate::matcher::Segment;
 
 /// What all endpoints of a router share.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
     pub(crate) budget: Arc<Budget>,
@@ -55,6 +57,7 @@ pub(crate) struct Settings {
 }
 
 #[cfg(feature = "paging")]
+#[derive(Clone)]
 pub(crate) struct Secret(pub(crate) Vec<u8>);
 
 #[cfg(feature = "paging")]
@@ -64,15 +67,16 @@ impl std::fmt::Debug for Secret {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Endpoint {
     /// For a test client to find the guards that it stands in for.
     #[cfg(feature = "test-client")]
     pub(crate) levels: Vec<Arc<Level>>,
-    stages: Box<[Stage]>,
+    stages: Arc<[Stage]>,
     responder: Responder,
     /// Whether a request goes to the handler as a [`Direct`].
     pub(crate) is_direct: bool,
-    pub(crate) segments: Box<[Segment]>,
+    pub(crate) segments: Arc<[Segment]>,
     /// How many of the segments are its tree's prefix.
     pub(crate) prefix: usize,
     has_params: bool,

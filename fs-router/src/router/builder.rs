@@ -259,6 +259,7 @@ impl Builder {
                 settings: Arc::new(self.settings),
                 innermost: None,
                 host,
+                made: Default::default(),
             },
         };
 

@@ -95,7 +95,7 @@ impl FsRouter {
     #[cold]
     pub(crate) fn refuse(&self, method: &Method, refusal: onion::Refusal) -> RouterFuture {
         let mut response = onion::IntoResponse::into_response(refusal);
-        let renderer = &self.0.table.not_found.settings.renderer;
+        let renderer = &self.0.table.not_found().settings.renderer;
         onion::__private::render(renderer.as_ref(), &mut response);
         RouterFuture {
             way: Way::Chain(Box::pin(std::future::ready(response))),

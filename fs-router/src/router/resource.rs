@@ -1,5 +1,6 @@
 //! One URL, and its endpoint for each method.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use http::header::ALLOW;
@@ -8,7 +9,7 @@ use onion::{Flow, Refusal, Request, RoutePattern};
 
 use super::policy::Policy;
 use crate::Deprecation;
-use crate::endpoint::{Endpoint, Level, Responder, Settings, Url};
+use crate::endpoint::{Endpoint, EndpointId, Level, Responder, Settings, Url};
 use crate::manifest::{Entry, outside_trees};
 use crate::matcher::pattern;
 
@@ -29,6 +30,8 @@ pub(super) struct Endpoints {
     /// Middleware of the router's own, right in front of each handler.
     pub(super) innermost: Option<Arc<Level>>,
     pub(super) host: Host,
+    /// Those that have been made, by their ids.
+    pub(super) made: RefCell<Vec<Endpoint>>,
 }
 
 /// What hands the router its requests.
@@ -46,12 +49,14 @@ impl Endpoints {
         levels: impl IntoIterator<Item = &'a Arc<Level>>,
         responder: Responder,
         url: Url<'_>,
-    ) -> Arc<Endpoint> {
+    ) -> EndpointId {
         let levels = Vec::from_iter(levels);
         let deprecations = levels.iter().flat_map(|level| level.labels());
         let notice = deprecations.last().map(notice);
         let levels = notice.iter().chain(levels).chain(&self.innermost);
-        Arc::new(Endpoint::new(levels, responder, url, &self.settings))
+        let mut made = self.made.borrow_mut();
+        made.push(Endpoint::new(levels, responder, url, &self.settings));
+        EndpointId(made.len() - 1)
     }
 }
 
@@ -72,9 +77,9 @@ fn notice(deprecation: &Deprecation) -> Arc<Level> {
 
 #[derive(Clone)]
 pub(super) struct Resource {
-    methods: Vec<(Method, Arc<Endpoint>)>,
+    methods: Vec<(Method, EndpointId)>,
     /// The `any` handler, or the 405.
-    other: Arc<Endpoint>,
+    other: EndpointId,
 }
 
 impl Resource {
@@ -132,19 +137,19 @@ impl Resource {
     }
 
     /// A URL that has one answer for every method.
-    pub(super) fn uniform(other: Arc<Endpoint>) -> Self {
+    pub(super) fn uniform(other: EndpointId) -> Self {
         let methods = Vec::new();
         Self { methods, other }
     }
 
     #[inline]
-    pub(super) fn endpoint(&self, request: &Request) -> &Arc<Endpoint> {
+    pub(super) fn endpoint(&self, request: &Request) -> EndpointId {
         let of = |method: &Method| self.methods.iter().find(|(name, _)| name == method);
         // In HTTP/2, a CONNECT with a path is the handshake of a WebSocket, which is otherwise a GET.
         let is_handshake =
             || (request.method(), request.version()) == (&Method::CONNECT, Version::HTTP_2);
         let named = of(request.method()).or_else(|| of(&Method::GET).filter(|_| is_handshake()));
-        named.map_or(&self.other, |(_, endpoint)| endpoint)
+        named.map_or(self.other, |(_, endpoint)| *endpoint)
     }
 }
 

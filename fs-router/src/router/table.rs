@@ -9,21 +9,21 @@ use onion::{Refusal, Request};
 
 use super::policy::Policy;
 use super::resource::{Endpoints, Resource};
-use crate::endpoint::{Endpoint, Level, Responder, Url};
+use crate::endpoint::{Copies, Endpoint, EndpointId, Level, Responder, Url};
 use crate::limits;
 use crate::manifest::{Entry, Role};
 use crate::matcher::{Malformed, RequestPath, Segment, Trie, link};
 
 pub(super) struct Table {
+    endpoints: Copies,
     resources: Trie<Resource>,
     /// What `resources` finds for each route that has no parameter, in its usual spelling.
     shortcuts: foldhash::HashMap<Box<str>, Resource>,
     #[cfg(feature = "pages")]
-    not_found_pages: Trie<Arc<Endpoint>>,
-    miss: Arc<Endpoint>,
-    /// The 404, even where a fallback answers each miss.
-    pub(super) not_found: Arc<Endpoint>,
-    malformed: Arc<Endpoint>,
+    not_found_pages: Trie<EndpointId>,
+    miss: EndpointId,
+    not_found: EndpointId,
+    malformed: EndpointId,
     form: UriForm,
 }
 
@@ -88,7 +88,7 @@ impl Table {
             by_url.map(&mut |entries| Resource::new(&entries, &plan.policy, endpoints));
         for fence in &plan.fences {
             let slot = resources.slot(fence);
-            slot.get_or_insert_with(|| Resource::uniform(Arc::clone(&miss)));
+            slot.get_or_insert_with(|| Resource::uniform(miss));
         }
         let urls = plan.entries.iter().map(|entry| &entry.scope.segments);
         let shortcuts = urls.filter(|url| url.iter().all(Segment::is_static));
@@ -97,13 +97,15 @@ impl Table {
             let found = resources.find(RequestPath::new(&path, form.strict_slash).ok()?)?;
             Some((path.into(), found.clone()))
         });
+        let not_found = unrouted(refuse);
         Self {
+            endpoints: Copies::of(endpoints.made.take()),
             shortcuts: shortcuts.collect(),
             resources,
             #[cfg(feature = "pages")]
             not_found_pages,
             miss,
-            not_found: unrouted(refuse),
+            not_found,
             malformed,
             form,
         }
@@ -111,6 +113,16 @@ impl Table {
 
     #[inline]
     pub(super) fn endpoint(&self, request: &Request) -> &Arc<Endpoint> {
+        self.endpoints.get(self.find(request))
+    }
+
+    /// The 404, even where a fallback answers each miss.
+    pub(super) fn not_found(&self) -> &Arc<Endpoint> {
+        self.endpoints.get(self.not_found)
+    }
+
+    #[inline]
+    fn find(&self, request: &Request) -> EndpointId {
         let uri = request.uri();
         if !self.form.is_too_long(uri)
             && let Some(resource) = self.shortcuts.get(uri.path())
@@ -118,7 +130,7 @@ impl Table {
             return resource.endpoint(request);
         }
         let Ok(path) = self.form.check(uri) else {
-            return &self.malformed;
+            return self.malformed;
         };
         if let Some(resource) = self.resources.find(path) {
             return resource.endpoint(request);
@@ -128,9 +140,9 @@ impl Table {
             && let Some(page) = self.not_found_pages.find(path)
             && crate::files::wants_html(request.headers())
         {
-            return page;
+            return *page;
         }
-        &self.miss
+        self.miss
     }
 }
 

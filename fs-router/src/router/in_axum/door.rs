@@ -75,7 +75,7 @@ impl tower::Service<Request> for Door {
             Post::Fallback => endpoint.pattern.is_none(),
         };
         if !is_admitted {
-            endpoint = &router.table.not_found;
+            endpoint = router.table.not_found();
         }
         Either::Left(router.run(endpoint, request, None))
     }
