@@ -7,8 +7,7 @@ pub(crate) struct Hold(#[cfg(feature = "server")] super::Shutdown);
 impl Hold {
     #[cfg(feature = "server")]
     pub(crate) fn of_request(extensions: &Extensions) -> Self {
-        let matched = crate::endpoint::Matched::of(extensions);
-        Self(super::Shutdown::of(matched.and_then(|own| own.drain)))
+        Self(super::Shutdown::of_request(extensions))
     }
 
     #[cfg(not(feature = "server"))]

@@ -5,6 +5,7 @@ use std::fmt;
 use std::future::pending;
 
 use axum_core::extract::FromRequestParts;
+use http::Extensions;
 use http::request::Parts;
 use tokio::sync::watch;
 
@@ -40,6 +41,10 @@ impl Shutdown {
         Self(drain.map(|drain| (drain, drain.hold())))
     }
 
+    pub(super) fn of_request(extensions: &Extensions) -> Self {
+        Self::of(Matched::of(extensions).and_then(|matched| matched.drain))
+    }
+
     /// Completes once the server has begun to shut down.
     pub async fn begun(&self) {
         match &self.0 {
@@ -53,8 +58,7 @@ impl<S: Sync> FromRequestParts<S> for Shutdown {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
-        let drain = Matched::of(&parts.extensions).and_then(|matched| matched.drain);
-        Ok(Self::of(drain))
+        Ok(Self::of_request(&parts.extensions))
     }
 }
 

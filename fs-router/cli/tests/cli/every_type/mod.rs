@@ -7,7 +7,8 @@ use crate::client::front_end;
 fn run(program: &str) {
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let router = app::router();
-    let web = front_end(&router.openapi().to_string(), program);
+    let program = [include_str!("../programs/checks.ts"), program].concat();
+    let web = front_end(&router.openapi().to_string(), &program);
     let server = runtime.block_on(router.bind("127.0.0.1:0")).unwrap();
     let url = server.url();
     runtime.spawn(server.shutdown_on(std::future::pending::<()>()).serve());
