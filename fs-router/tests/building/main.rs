@@ -12,6 +12,7 @@ mod package;
 mod reexports;
 mod services;
 mod signatures;
+mod versions;
 
 /// A route file whose GET answers with `text`.
 fn answering(text: &str) -> String {

@@ -92,6 +92,23 @@ async fn v1_is_written_as_documented() {
 
 #[tokio::test]
 #[ignore = "needs redis-server"]
+async fn servers_share_the_quota_of_a_plan_under_its_own_key() {
+    let server = Server::start();
+    let on_plan = |plan: &'static str| {
+        let limiter = limiter(&server, "shop", 1, OnFailure::Refuse);
+        let limiter = limiter.quota_by(move |_| Some(plan.into()), [("team", 3, DAY)]);
+        behind(limiter.unwrap(), ())
+    };
+    assert_eq!(admitted(&[on_plan("team"), on_plan("team")], 10).await, 3);
+    assert_eq!(admitted(&[on_plan("unlisted")], 10).await, 1);
+
+    let mut keys: Vec<String> = server.query(&["KEYS", "*"]);
+    keys.sort();
+    assert_eq!(keys, [&KEY.replace("shop", "shop/team"), KEY]);
+}
+
+#[tokio::test]
+#[ignore = "needs redis-server"]
 async fn v1_is_read_as_documented() {
     let server = Server::start();
     let apps = [shop(&server, 5)];

@@ -1,3 +1,4 @@
+use std::net::SocketAddr;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use fs_router::cookies::{Cookie, CookieJar};
@@ -15,12 +16,21 @@ types! {
     struct Job { id: u64, #[schemars(length(max = 5))] name: String }
     struct Search { tags: Vec<String>, range: Option<Range>, since: Option<String> }
     struct Range { min: u8 }
+    struct Changes { bio: Patch<String> }
     struct Tenant { x_tenant: String }
     struct File { #[doc = "Its own words"] path: Vec<String> }
     #[serde(untagged)]
     enum Setting { Text(String), List(Vec<Setting>) }
     #[serde(tag = "kind", rename_all = "snake_case")]
     enum Shape { Circle { radius: u8 }, Point }
+}
+
+impl Check for Range {
+    fn check(&self, errors: &mut FieldErrors) {
+        if self.min % 2 == 1 {
+            errors.add("/min", "must be even");
+        }
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -92,6 +102,12 @@ pub fn router() -> FsRouter {
         POST "json" (Json(job): Json<Job>) -> Created<Job> { Created(job) }
         POST "form" (Form(search): Form<Search>) -> Json<Search> { Json(search) }
         POST "either" (JsonOrForm(job): JsonOrForm<Job>) -> WithStatus<202, Json<Job>> { WithStatus(Json(job)) }
+        POST "checked" (Checked(Json(own)): Checked<Json<Range>>) -> Json<u8> { Json(own.min) }
+        PATCH "profile" (Json(own): Json<Changes>) -> String { format!("{:?}", own.bio) }
+        POST "optional" (job: Option<Json<Job>>) -> Json<Option<u64>> { Json(job.map(|own| own.id)) }
+        GET "unsent" (method: Method, mount: Mount, peer: ConnectInfo<SocketAddr>, _: Shutdown) -> String {
+            format!("{method} {} {}", mount.link("/unsent"), peer.ip())
+        }
         POST "photo" (Multipart(form): Multipart<Photo>) -> Result<String, Error> { describe_photo(form) }
         POST "text" (text: String) -> String { text }
         POST "bytes" (bytes: Bytes) -> Vec<u8> { bytes.into() }

@@ -39,6 +39,13 @@ is<undefined>(undefined)(tenant.data);
 assert.equal(tenant.response.headers.get("x-tenant"), "acme");
 is<Job>(job)(await ok(api.POST("/json", { body: job })));
 is<Job>(job)(await ok(api.POST("/either", { body: job })));
+is<number>(2)(await ok(api.POST("/checked", { body: { min: 2 } })));
+is<string>("Absent")(await ok(api.PATCH("/profile", { body: {} })));
+is<string>("Null")(await ok(api.PATCH("/profile", { body: { bio: null } })));
+is<string>('Value("tea")')(await ok(api.PATCH("/profile", { body: { bio: "tea" } })));
+is<number | null>(7)(await ok(api.POST("/optional", { body: job })));
+is<number | null>(null)(await ok(api.POST("/optional")));
+is<string>("GET /unsent 127.0.0.1")(await ok(api.GET("/unsent")));
 const photo = { photo: new File(["leaves"], "tea.png"), tags: ["a", "b"] };
 is<string>("tea.png leaves ab")(await ok(api.POST("/photo", { body: photo })));
 // @ts-expect-error: text is no file
@@ -77,5 +84,8 @@ is<"paid">("paid")(error.code);
 const invalid = (await api.POST("/json", { body: { ...job, name: "teapot" } })).error;
 assert(invalid && "errors" in invalid);
 is<string | undefined>("/name")(invalid.errors.body?.[0]?.path);
+const odd = (await api.POST("/checked", { body: { min: 1 } })).error;
+assert(odd && "errors" in odd);
+is<string | undefined>("must be even")(odd.errors.body?.[0]?.message);
 
 console.log("done");
