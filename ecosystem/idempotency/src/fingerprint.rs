@@ -20,7 +20,7 @@ use crate::key;
 /// So much of a body is there before its key is claimed, so that a slow client of an ordinary size
 /// holds no connection to the database.
 const AHEAD: u64 = 16 << 10;
-/// No more is read of a body that no handler asks for.
+/// No more is read of what a handler has left of its body.
 const MOST: u64 = 256 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
@@ -61,9 +61,9 @@ impl Hashed {
         Ok(hashed)
     }
 
-    /// Reads the rest, and gives the hash of it all.
-    pub(crate) async fn finish(mut self) -> Result<String, Refusal> {
-        let end = self.length + MOST;
+    /// Reads the rest, if that is at most so long, and gives the hash of it all.
+    pub(crate) async fn finish(mut self, most: u64) -> Result<String, Refusal> {
+        let end = self.length.saturating_add(most);
         while self.next().await?.is_some() {
             if self.length > end {
                 return Err(Refusal::new(
@@ -115,7 +115,7 @@ impl Lent {
     /// `None` if the handler still has the body, or the rest does not come.
     pub(crate) async fn finish(self) -> Option<String> {
         let hashed = Arc::into_inner(self.0)?.into_inner().ok()?;
-        hashed.finish().await.ok()
+        hashed.finish(MOST).await.ok()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What happens to a request.
 
+use std::any::TypeId;
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -25,12 +26,10 @@ impl<S: Store, Inner: HttpService> tower::Layer<Inner> for Idempotency<S> {
     }
 }
 
-/// Marks a request whose key is taken care of, for an `Idempotency` further in.
-#[derive(Clone)]
-struct Claimed {
-    key: String,
-    is_in_transaction: bool,
-}
+/// The keys that a request holds, each with the type of its store. An `Idempotency` further in would
+/// otherwise take the request for its own repeat.
+#[derive(Clone, Default)]
+struct Claimed(Vec<(TypeId, String)>);
 
 /// A request whose key is new.
 struct First<Claim> {
@@ -47,9 +46,7 @@ impl<S: Store> Idempotency<S> {
     ) -> Result<Response, Refusal> {
         let is_ours = |key: &String| {
             let outer = request.extensions().get::<Claimed>();
-            outer.is_none_or(|own| {
-                own.key != *key || (S::IS_IN_TRANSACTION && !own.is_in_transaction)
-            })
+            outer.is_none_or(|own| !own.0.contains(&(TypeId::of::<S>(), key.clone())))
         };
         let Some(key) = self.key_of(&request)?.filter(is_ours) else {
             return Ok(next.run(request).await);
@@ -67,10 +64,8 @@ impl<S: Store> Idempotency<S> {
         };
         let body = Lent::new(body);
         *request.body_mut() = Body::new(body.clone());
-        request.extensions_mut().insert(Claimed {
-            key,
-            is_in_transaction: S::IS_IN_TRANSACTION,
-        });
+        let Claimed(claimed) = request.extensions_mut().get_or_insert_default();
+        claimed.push((TypeId::of::<S>(), key));
         let first = First { claim, head, body };
 
         let work = async move {
@@ -183,7 +178,7 @@ fn has_done_nothing(response: &Response) -> bool {
 async fn repeat(record: Record, head: &str, body: Hashed) -> Result<Response, Refusal> {
     let is_same = record.head == head
         && match &record.body {
-            Some(first) => *first == body.finish().await?,
+            Some(first) => *first == body.finish(u64::MAX).await?,
             None => true,
         };
     if !is_same {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use onion::Request;
+use sqlx::Executor;
 
 use crate::Dialect;
 use crate::driver::Driver;
@@ -56,6 +57,16 @@ impl AnyTx {
     ) -> sqlx::Result<()> {
         self.slot.after_commit(Box::pin(effect))
     }
+
+    /// Runs `sql` on the pool once the transaction has been committed. A failure is logged.
+    pub fn execute_after_commit(&self, sql: &'static str) -> sqlx::Result<()> {
+        let execution = self.slot.execute_apart(sql);
+        self.after_commit(async move {
+            if let Err(error) = execution.await {
+                tracing::error!(%error, "a statement after a commit has failed");
+            }
+        })
+    }
 }
 
 trait Erased: Send + Sync {
@@ -68,6 +79,8 @@ trait Erased: Send + Sync {
     ) -> BoxFuture<'_, sqlx::Result<Option<String>>>;
 
     fn after_commit(&self, effect: BoxFuture<'static, ()>) -> sqlx::Result<()>;
+
+    fn execute_apart(&self, sql: &'static str) -> BoxFuture<'static, sqlx::Result<()>>;
 }
 
 impl<DB: Driver> Erased for Slot<DB> {
@@ -91,6 +104,14 @@ impl<DB: Driver> Erased for Slot<DB> {
 
     fn after_commit(&self, effect: BoxFuture<'static, ()>) -> sqlx::Result<()> {
         self.take().map(|mut state| state.after_commit.push(effect))
+    }
+
+    fn execute_apart(&self, sql: &'static str) -> BoxFuture<'static, sqlx::Result<()>> {
+        let pool = self.pool.clone();
+        Box::pin(async move {
+            let mut connection = pool.acquire().await?;
+            DB::executor(&mut connection).execute(sql).await.map(drop)
+        })
     }
 }
 

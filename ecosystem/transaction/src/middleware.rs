@@ -8,6 +8,7 @@ use onion::{
     Description, Flow, HttpService, IntoResponse, Middleware, Onion, OnionService, Refusal,
     Request, Response,
 };
+use sqlx::error::ErrorKind;
 use sqlx::{Database, Pool};
 
 use crate::driver::Driver;
@@ -23,7 +24,7 @@ pub struct Transactions<DB: Database> {
 }
 
 /// The extension of an error response whose request has used its transaction, which was rolled
-/// back. One whose commit has failed lacks it, since the commit may have arrived all the same.
+/// back. One whose connection broke during the commit lacks it, since that may have arrived.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RolledBack;
@@ -93,11 +94,34 @@ async fn end<DB: Driver>(slot: &Slot<DB>, mut response: Response) -> Result<Resp
         }
         return Ok(response);
     }
-    let outcome = slot.take()?.commit().await;
-    outcome.map(|()| response).map_err(|error| {
-        let message = "The transaction could not be committed";
-        let refusal = Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, message);
-        refusal.with_code("commit_failed").with_cause(error)
+    let mut state = slot.take()?;
+    if let Err(error) = state.check_begin() {
+        state.roll_back().await;
+        return Ok(commit_failed(error, Some(RolledBack)));
+    }
+    let Err(error) = state.commit().await else {
+        return Ok(response);
+    };
+    let mark = is_rolled_back(&error).then_some(RolledBack);
+    Ok(commit_failed(error, mark))
+}
+
+fn commit_failed(error: sqlx::Error, mark: Option<RolledBack>) -> Response {
+    let message = "The transaction could not be committed";
+    let refusal = Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, message);
+    let mut response = (refusal.with_code("commit_failed").with_cause(error)).into_response();
+    if let Some(mark) = mark {
+        response.extensions_mut().insert(mark);
+    }
+    response
+}
+
+/// Whether the database has said that it will not commit: for a constraint, a failure to serialise, a
+/// deadlock or an earlier error.
+fn is_rolled_back(error: &sqlx::Error) -> bool {
+    error.as_database_error().is_some_and(|own| {
+        own.kind() != ErrorKind::Other
+            || matches!(own.code().as_deref(), Some("40001" | "40P01" | "25P02"))
     })
 }
 

@@ -19,6 +19,7 @@ pub(crate) struct State<DB: Database> {
     pool: Pool<DB>,
     begin: Option<&'static str>,
     transaction: Option<Transaction<'static, DB>>,
+    has_failed_to_begin: bool,
     may_have_failed: bool,
     is_used: bool,
     is_over: bool,
@@ -31,6 +32,7 @@ impl<DB: Database> Slot<DB> {
             pool: pool.clone(),
             begin,
             transaction: None,
+            has_failed_to_begin: false,
             may_have_failed: false,
             is_used: false,
             is_over: false,
@@ -58,17 +60,27 @@ impl<DB: Database> Clone for Slot<DB> {
 impl<DB: Driver> State<DB> {
     /// The connection, and the flag to set if a statement on it fails.
     pub(crate) async fn open(&mut self) -> sqlx::Result<(&mut DB::Connection, &mut bool)> {
+        self.check_begin()?;
         self.is_used = true;
         let transaction = match (self.transaction.take(), self.begin) {
             _ if self.is_over => return Err(misuse("the request's transaction has ended")),
-            (Some(begun), _) => begun,
-            (None, Some(statement)) => self.pool.begin_with(statement).await?,
-            (None, None) => self.pool.begin().await?,
+            (Some(begun), _) => Ok(begun),
+            (None, Some(statement)) => self.pool.begin_with(statement).await,
+            (None, None) => self.pool.begin().await,
         };
+        let transaction = transaction.inspect_err(|_| self.has_failed_to_begin = true)?;
         Ok((
             &mut **self.transaction.insert(transaction),
             &mut self.may_have_failed,
         ))
+    }
+
+    /// A handler that ignores the error of its first statement must not commit the others.
+    pub(crate) fn check_begin(&self) -> sqlx::Result<()> {
+        match self.has_failed_to_begin {
+            true => Err(misuse("the request's transaction has failed to begin")),
+            false => Ok(()),
+        }
     }
 
     /// Whether anything depends on how it ends.

@@ -16,8 +16,27 @@ struct Statements {
     create: &'static str,
     /// Gives no row while another request has the key, and an empty record for a new one.
     claim: &'static str,
+    /// Gives no row if the claim's is gone. On PostgreSQL it gives the level of isolation.
     keep: &'static str,
 }
+
+macro_rules! sweep {
+    ($condition:literal) => {
+        concat!(
+            "DELETE FROM idempotency_keys_v1 WHERE key IN (
+                SELECT key FROM idempotency_keys_v1
+                WHERE expires_at <= floor(extract(epoch FROM now()))::bigint AND ",
+            $condition,
+            " ORDER BY expires_at LIMIT 4 FOR UPDATE SKIP LOCKED)"
+        )
+    };
+}
+
+/// At a higher level of isolation, two requests that both sweep would abort each other.
+const SWEEP_APART: &str = concat!(
+    "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;",
+    sweep!("true")
+);
 
 /// The row's own lock would make a repeat wait, where it should get a 409.
 const POSTGRES: Statements = Statements {
@@ -28,16 +47,19 @@ const POSTGRES: Statements = Statements {
         ON CONFLICT (key) DO UPDATE
         SET record = CASE WHEN own.expires_at <= extract(epoch FROM now()) THEN '' ELSE own.record END
         RETURNING record",
-    keep: "WITH swept AS (
-            DELETE FROM idempotency_keys_v1 WHERE key IN (
-                SELECT key FROM idempotency_keys_v1
-                WHERE expires_at <= floor(extract(epoch FROM now()))::bigint AND key <> $1
-                ORDER BY expires_at LIMIT 4 FOR UPDATE SKIP LOCKED
-            )
+    // An UPDATE would read the table, and so make serializable transactions depend on each other.
+    // `xmax` is 0 in a row that was inserted.
+    keep: concat!(
+        "WITH swept AS (",
+        sweep!("key <> $1 AND current_setting('transaction_isolation') = 'read committed'"),
+        "), kept AS (
+            INSERT INTO idempotency_keys_v1 (key, expires_at, record)
+            VALUES ($1, ceil(extract(epoch FROM clock_timestamp()))::bigint + $3::bigint, $2)
+            ON CONFLICT (key) DO UPDATE SET record = $2, expires_at = excluded.expires_at
+            RETURNING xmax <> 0 AS was_claimed
         )
-        UPDATE idempotency_keys_v1
-        SET record = $2, expires_at = ceil(extract(epoch FROM clock_timestamp()))::bigint + $3::bigint
-        WHERE key = $1 RETURNING key",
+        SELECT current_setting('transaction_isolation') FROM kept WHERE was_claimed"
+    ),
 };
 
 const SQLITE: Statements = Statements {
@@ -118,9 +140,13 @@ impl Store for InTransaction {
         let kept = tx
             .fetch_text(statements(tx.dialect())?.keep, arguments)
             .await?;
-        kept.map(drop).ok_or_else(|| {
-            Refusal::internal("the handler has rolled back the row of its Idempotency-Key")
-        })
+        match kept.as_deref() {
+            None => Err(Refusal::internal(
+                "the handler has rolled back the row of its Idempotency-Key",
+            )),
+            Some("repeatable read" | "serializable") => Ok(tx.execute_after_commit(SWEEP_APART)?),
+            Some(_) => Ok(()),
+        }
     }
 
     fn describe(&self, description: Description) -> Description {

@@ -71,6 +71,7 @@ async fn keys_share_the_fate_of_the_transaction(url: &str) {
             (post("/201", "a"), "1"),
             (post("/200", "a"), "idempotency_key_reused"),
             (post("/orphan", "b"), "commit_failed"),
+            (post("/409", "b"), "2"),
         ];
         expect(&app, table).await;
         assert_eq!(count(&pool, "SELECT count(*) FROM notes").await, 1);
@@ -143,4 +144,33 @@ async fn on_sqlite() {
 async fn on_postgres() {
     let cluster = testkit::Postgres::start();
     keys_share_the_fate_of_the_transaction(&cluster.url()).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn on_postgres_keys_do_not_abort_each_other_at_any_level_of_isolation() {
+    let cluster = testkit::Postgres::start();
+    sqlx::any::install_default_drivers();
+    let pool = AnyPool::connect(&cluster.url()).await.unwrap();
+    InTransaction::create_table(&pool).await.unwrap();
+    for begin in [
+        "BEGIN",
+        "BEGIN ISOLATION LEVEL REPEATABLE READ",
+        "BEGIN ISOLATION LEVEL SERIALIZABLE",
+    ] {
+        let expired = "TRUNCATE idempotency_keys_v1;
+            INSERT INTO idempotency_keys_v1 SELECT n, n, '' FROM generate_series(1, 4) n";
+        pool.execute(expired).await.unwrap();
+        let barrier = Arc::new(Barrier::new(4));
+        let stack = Onion::new()
+            .with(Transactions::new(pool.clone()).begin_with(begin))
+            .with(Idempotency::new(InTransaction));
+        let app = testkit::behind(stack, async move || _ = barrier.wait().await);
+        let calls = ["a", "b", "c", "d"].map(|key| post("/", key).send(&app));
+        for reply in futures_util::future::join_all(calls).await {
+            assert_eq!(reply.status, 200, "{begin}: {}", reply.cause());
+        }
+        let keys = count(&pool, "SELECT count(*) FROM idempotency_keys_v1");
+        assert_eq!(keys.await, 4, "{begin}");
+    }
 }

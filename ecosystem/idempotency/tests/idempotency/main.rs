@@ -9,14 +9,14 @@ use std::time::Duration;
 use axum::Router;
 use bytes::Bytes;
 use futures_util::stream;
-use onion::http::StatusCode;
-use onion::{Body, IntoResponse, Request};
+use onion::http::{Extensions, StatusCode};
+use onion::{Body, IntoResponse, Refusal, Request};
 use onion_api_key_auth::ApiKeyAuth;
-use onion_idempotency::{Idempotency, Memory};
+use onion_idempotency::{Found, Idempotency, Memory, Record, Store};
 use testkit::{Call, Reply, behind, request};
 
 /// It answers with the number of its run. The path is a status, or says what else to do.
-fn counting(layer: Idempotency<Memory>) -> Router {
+fn counting(layer: Idempotency<impl Store>) -> Router {
     let runs = Arc::new(AtomicUsize::new(0));
     behind(layer, async move |request: Request| {
         let run = (runs.fetch_add(1, Ordering::Relaxed) + 1).to_string();
@@ -28,7 +28,7 @@ fn counting(layer: Idempotency<Memory>) -> Router {
                     .unwrap(),
             ),
             "/cut-off" => {
-                return onion::Refusal::unavailable(run)
+                return Refusal::unavailable(run)
                     .with_code("timeout")
                     .into_response();
             }
@@ -263,4 +263,37 @@ async fn the_whole_path_counts_where_a_router_is_nested() {
         ],
     )
     .await;
+}
+
+/// Stands for a store that several servers share.
+struct Shared(Memory);
+
+impl Store for Shared {
+    type Claim = <Memory as Store>::Claim;
+
+    async fn claim(&self, key: &str, all: &Extensions) -> Result<Found<Self::Claim>, Refusal> {
+        self.0.claim(key, all).await
+    }
+
+    async fn keep(
+        &self,
+        claim: Self::Claim,
+        record: Record,
+        time: Duration,
+    ) -> Result<(), Refusal> {
+        self.0.keep(claim, record, time).await
+    }
+}
+
+#[tokio::test]
+async fn a_store_behind_another_is_asked_too_unless_it_is_of_the_same_type() {
+    let (shared, own) = (
+        counting(Idempotency::new(Shared(Memory::new()))),
+        Memory::new,
+    );
+    for memory in [own(), own()] {
+        let layer = Idempotency::new(memory);
+        let server = shared.clone().layer(layer.clone()).layer(layer);
+        expect(&server, [(post("/", "a"), "1")]).await;
+    }
 }

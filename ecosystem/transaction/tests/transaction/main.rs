@@ -148,6 +148,15 @@ async fn on_sqlite_writes_that_read_first_wait_for_each_other() {
 }
 
 #[tokio::test]
+async fn a_failure_to_begin_is_no_success_even_if_the_handler_ignores_it() {
+    let pool = SqlitePool::connect_lazy("sqlite::memory:").unwrap();
+    let careless = async |mut tx: Tx<Sqlite>| _ = tx.execute("SELECT 1").await;
+    let app = testkit::behind(Transactions::new(pool).begin_with("NO SUCH"), careless);
+    let reply = request("POST", "/").send(&app).await;
+    assert_eq!(reply.outcome(), (500, "commit_failed"));
+}
+
+#[tokio::test]
 async fn a_router_does_not_start_without_transactions_for_that_database() {
     use fs_router::{Folder, FsRouter, Manifest, Route};
     let build = |route: Route| {

@@ -60,6 +60,17 @@ fn adding_keeps_the_manifest_as_it_was_written_and_can_be_repeated() {
 }
 
 #[test]
+fn beside_a_transaction_keys_are_kept_in_it() {
+    let app = Sandbox::app();
+    let alone = app.run(&["add", "idempotency"]).success().stdout;
+    assert_has(&alone, "Memory::new()");
+    let both = app.run(&["add", "idempotency,transaction"]).success();
+    for part in ["Detached", "create_table", "InTransaction))"] {
+        assert_has(&both.stdout, part);
+    }
+}
+
+#[test]
 fn a_misspelt_name_gets_a_suggestion_and_changes_nothing() {
     let app = Sandbox::app();
     let before = app.read("Cargo.toml");

@@ -78,12 +78,15 @@ impl Add {
 fn print_usage(wanted: &[&Middleware]) -> Result {
     let (guards, others): (Vec<&Middleware>, _) =
         wanted.iter().partition(|each| each.is_for_a_folder());
+    let has = |name| wanted.iter().any(|each| each.name == name);
+    let is_exactly_once = has("transaction") && has("idempotency");
     for (template, middleware) in [
         (template!("add/builder.rs"), others),
         (template!("add/guard.rs"), guards),
     ] {
         if !middleware.is_empty() {
-            let code = template.render(json!({ "middleware": middleware }))?;
+            let values = json!({ "middleware": middleware, "is_exactly_once": is_exactly_once });
+            let code = template.render(values)?;
             terminal::print(format_args!("\n{}", code.trim_end()))?;
         }
     }
