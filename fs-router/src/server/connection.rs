@@ -41,7 +41,7 @@ const STREAM_WINDOW: u32 = 128 << 10;
 /// What all connections of a server share.
 pub(super) struct Connections {
     router: FsRouter,
-    protocol: auto::Builder<Spawner>,
+    streams: u32,
     patience: Patience,
     drain: &'static Drain,
     #[cfg(feature = "tls")]
@@ -55,23 +55,9 @@ impl Connections {
         streams: u32,
         drain: &'static Drain,
     ) -> Self {
-        let write_timeout = patience.write;
-        let mut protocol = auto::Builder::new(Spawner { write_timeout });
-        protocol.http1().header_read_timeout(None);
-        protocol
-            .http2()
-            .max_concurrent_streams(streams)
-            .initial_stream_window_size(STREAM_WINDOW)
-            // Room for every stream, so that none waits behind one that is not being read.
-            .initial_connection_window_size(
-                streams.saturating_mul(STREAM_WINDOW).min(i32::MAX as u32),
-            )
-            // hyper's own 16 KiB would refuse a long URL before the router's limit could name itself.
-            .max_header_list_size(128 << 10)
-            .enable_connect_protocol();
         Self {
             router,
-            protocol,
+            streams,
             patience,
             drain,
             #[cfg(feature = "tls")]
@@ -84,6 +70,28 @@ impl Connections {
         Self { tls, ..self }
     }
 
+    fn protocol(&self, under_way: &Arc<()>) -> auto::Builder<Spawner> {
+        let mut protocol = auto::Builder::new(Spawner {
+            write_timeout: self.patience.write,
+            under_way: Arc::downgrade(under_way),
+        });
+        protocol.http1().header_read_timeout(None);
+        protocol
+            .http2()
+            .max_concurrent_streams(self.streams)
+            .initial_stream_window_size(STREAM_WINDOW)
+            // Room for every stream, so that none waits behind one that is not being read.
+            .initial_connection_window_size(
+                self.streams
+                    .saturating_mul(STREAM_WINDOW)
+                    .min(i32::MAX as u32),
+            )
+            // hyper's own 16 KiB would refuse a long URL before the router's limit could name itself.
+            .max_header_list_size(128 << 10)
+            .enable_connect_protocol();
+        protocol
+    }
+
     /// What has to be done beside accepting. It never ends.
     pub(super) async fn upkeep(&self) {
         #[cfg(feature = "tls")]
@@ -93,9 +101,9 @@ impl Connections {
         pending().await
     }
 
-    pub(super) async fn serve(self: Arc<Self>, client: Client) {
+    pub(super) async fn serve(self: Arc<Self>, client: Client, load: Option<Arc<()>>) {
         let stream = match client.socket.into_stream() {
-            Ok(stream) => Lingering::new(stream, client.place, self.patience.write),
+            Ok(stream) => Lingering::new(stream, (client.place, load), self.patience.write),
             Err(error) => {
                 return tracing::error!(target: "fs_router", %error, "cannot take up a connection");
             }
@@ -164,7 +172,8 @@ impl Connections {
             })
         });
         let io = TokioIo::new(batching.clone());
-        let mut connection = pin!(self.protocol.serve_connection_with_upgrades(io, service));
+        let protocol = self.protocol(&under_way);
+        let mut connection = pin!(protocol.serve_connection_with_upgrades(io, service));
 
         let glance = || {
             let requests = begun.load(Relaxed);

@@ -5,6 +5,7 @@
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
@@ -26,15 +27,14 @@ pub(super) struct Lingering {
     stall: Option<Pin<Box<Sleep>>>,
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
     /// It stays with the stream, which an upgrade takes out of the connection's task.
-    _place: Option<OwnedSemaphorePermit>,
+    _place: Place,
 }
 
+/// Under `max_connections`, and in the load of a core.
+type Place = (Option<OwnedSemaphorePermit>, Option<Arc<()>>);
+
 impl Lingering {
-    pub(super) fn new(
-        stream: Stream,
-        place: Option<OwnedSemaphorePermit>,
-        write_timeout: Duration,
-    ) -> Self {
+    pub(super) fn new(stream: Stream, place: Place, write_timeout: Duration) -> Self {
         Self {
             stream,
             write_timeout,

@@ -112,10 +112,9 @@ impl Tasks {
     fn spawn(&mut self, client: Client) {
         let connections = Arc::clone(&self.connections);
         match Core::least_busy(&self.cores) {
-            None => self.running.spawn(connections.serve(client)),
+            None => self.running.spawn(connections.serve(client, None)),
             Some(core) => {
-                let load = Arc::clone(&core.load);
-                let task = async move { (connections.serve(client).await, load).0 };
+                let task = connections.serve(client, Some(Arc::clone(&core.load)));
                 self.running.spawn_on(task, &core.runtime)
             }
         };

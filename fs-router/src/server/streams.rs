@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::pin::Pin;
+use std::sync::{Arc, Weak};
 use std::task::{Poll, ready};
 use std::time::Duration;
 
@@ -21,9 +22,11 @@ pub(super) fn note_turn(is_clients: bool) {
     IS_CLIENTS_TURN.set(Some(is_clients));
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Spawner {
     pub(super) write_timeout: Duration,
+    /// Each task keeps its connection busy. That of a WebSocket outlives the response.
+    pub(super) under_way: Weak<()>,
 }
 
 impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for Spawner {
@@ -33,6 +36,7 @@ impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for Spawner
             stream,
             write_timeout,
             timer: None,
+            under_way: self.under_way.upgrade(),
         });
     }
 }
@@ -43,6 +47,7 @@ pin_project_lite::pin_project! {
         stream: F,
         write_timeout: Duration,
         timer: Option<Pin<Box<Sleep>>>,
+        under_way: Option<Arc<()>>,
     }
 }
 

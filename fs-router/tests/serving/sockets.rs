@@ -1,5 +1,6 @@
 //! `Socket`.
 
+use std::collections::HashSet;
 use std::net::SocketAddr;
 use std::time::Duration;
 
@@ -192,4 +193,35 @@ async fn a_client_that_answers_pings_stays_and_one_that_does_not_is_dropped() {
         assert!(client.next().await.is_ping());
     }
     assert_eq!(soon(heard.recv()).await, Some("dropped"));
+}
+
+#[tokio::test]
+async fn a_quiet_one_keeps_its_http2_connection_open() {
+    let moment = Duration::from_millis(40);
+    let server = bind(app(on_get(shout))).await;
+    let address = start(server.idle_timeout(moment).write_timeout(moment));
+    let mut client = Client::over_http2(address, "/").await.unwrap();
+    tokio::time::sleep(10 * moment).await;
+    assert_eq!(client.say("tea").await, "\"TEA\"".into());
+}
+
+#[tokio::test]
+async fn per_core_counts_it_after_the_upgrade() {
+    let tell_thread = async |socket: Socket<u8, String>| {
+        socket.serve(async |mut link| {
+            let name = std::thread::current().name().unwrap().to_owned();
+            link.send(&name).await;
+            link.next().await;
+        })
+    };
+    let address = start(bind(app(on_get(tell_thread))).await.per_core());
+    let (mut clients, mut threads) = (Vec::new(), HashSet::new());
+    for _ in 0..std::thread::available_parallelism().unwrap().get() {
+        let mut client = Client::over_http1(address, "/").await.unwrap();
+        assert!(
+            threads.insert(client.next().await.to_string()),
+            "{threads:?}"
+        );
+        clients.push(client);
+    }
 }

@@ -12,7 +12,8 @@ fn run(program: &str) {
     let server = runtime.block_on(router.bind("127.0.0.1:0")).unwrap();
     let url = server.url();
     runtime.spawn(server.shutdown_on(std::future::pending::<()>()).serve());
-    let ran = web.run_other("node", &["web/dist/main.js", &url]).success();
+    let arguments = ["--experimental-websocket", "web/dist/main.js", &url];
+    let ran = web.run_other("node", &arguments).success();
     assert_eq!(ran.stdout, "done\n");
 }
 

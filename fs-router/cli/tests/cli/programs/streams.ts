@@ -87,6 +87,8 @@ is<Schemas["Shape"][]>([{ kind: "circle", radius: 3 }])(await all(socket));
 assert.throws(() => socket.send({ kind: "point" }), SocketError);
 // @ts-expect-error: the header is required
 await assert.rejects(api.connect("/rooms/{room}", { params: { path: { room: 2 } } }), SocketError);
+// Node's own class cannot send that header, so it is refused too.
+await assert.rejects(createClient({ baseUrl }).connect("/rooms/{room}", { params: { path: { room: 2 }, header } }), SocketError);
 // @ts-expect-error: no socket is there
 export const nowhere = () => api.connect("/open");
 
