@@ -120,17 +120,29 @@ impl Budget {
     /// A turn for work that takes this much memory. There are no more at once than there are cores,
     /// and each begins after the runtime has looked for other requests.
     #[cfg(feature = "__validate")]
-    pub(crate) async fn turn(&self, bytes: u64) -> Permit {
+    pub(crate) async fn turn(&self, bytes: u64) -> Result<Permit, Refusal> {
         use std::sync::LazyLock;
+
+        use futures_util::future::{Either, select};
+
         static CORES: LazyLock<u64> = LazyLock::new(|| {
             std::thread::available_parallelism().map_or(1, |own| own.get() as u64)
         });
         let least = (u64::from(self.work.size) / *CORES) << 10;
-        let permit = self.work.take(bytes.max(least)).await;
+        let too_late = async {
+            match timer(LONGEST_WAIT) {
+                Some(timer) => timer.await,
+                None => pending().await,
+            }
+        };
+        let (taken, too_late) = (pin!(self.work.take(bytes.max(least))), pin!(too_late));
+        let Either::Left((permit, _)) = select(taken, too_late).await else {
+            return Err(busy());
+        };
         if Handle::try_current().is_ok() {
             tokio::task::yield_now().await;
         }
-        permit
+        Ok(permit)
     }
 }
 
@@ -151,4 +163,18 @@ fn busy() -> Refusal {
     refusal
         .with_code("overloaded")
         .with_header(RETRY_AFTER, 1.into())
+}
+
+#[cfg(all(test, feature = "__validate"))]
+mod tests {
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn the_wait_for_a_turn_ends() {
+        let budget = Budget::default();
+        let all = budget.turn(u64::MAX).await.unwrap();
+        assert_eq!(budget.turn(1).await.unwrap_err().code(), "overloaded");
+        drop(all);
+        assert!(budget.turn(1).await.is_ok());
+    }
 }

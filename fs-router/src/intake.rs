@@ -65,6 +65,12 @@ impl Intake {
     fn needed(&self, kept: u64) -> u64 {
         kept.min(self.most.load(Relaxed)).saturating_sub(FREE) + self.extra.load(Relaxed)
     }
+
+    /// For an extractor that keeps up to `most` bytes, beside `extra` ones.
+    pub(crate) fn expect(&self, most: u64, extra: u64) {
+        self.most.store(most, Relaxed);
+        self.extra.store(extra, Relaxed);
+    }
 }
 
 #[cfg(feature = "__validate")]
@@ -75,12 +81,6 @@ impl Intake {
 
     pub(crate) fn budget(&self) -> &Budget {
         &self.budget
-    }
-
-    /// For an extractor that keeps up to `most` bytes, beside `extra` ones.
-    pub(crate) fn expect(&self, most: u64, extra: u64) {
-        self.most.store(most, Relaxed);
-        self.extra.store(extra, Relaxed);
     }
 
     /// For an extractor that has let all others go.

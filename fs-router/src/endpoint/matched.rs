@@ -123,7 +123,6 @@ impl Matched {
 }
 
 /// The limits of the router that matched a request, or the defaults in another router.
-#[cfg(feature = "__validate")]
 #[inline]
 pub(crate) fn limits(extensions: &Extensions) -> crate::limits::Limits {
     let settings = Matched::of(extensions).map(|matched| &matched.endpoint.settings);

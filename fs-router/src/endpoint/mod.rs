@@ -34,9 +34,9 @@ pub(crate) use self::direct::Direct;
 pub(crate) use self::drain::Drain;
 pub(crate) use self::leg::Leg;
 pub(crate) use self::level::{Level, Site};
-pub(crate) use self::matched::{Matched, watch};
 #[cfg(feature = "__validate")]
-pub(crate) use self::matched::{intake, limits};
+pub(crate) use self::matched::intake;
+pub(crate) use self::matched::{Matched, limits, watch};
 pub(crate) use self::responder::Responder;
 use crate::budget::Budget;
 use crate::limits::Limits;

@@ -11,16 +11,36 @@ use axum_core::RequestExt;
 use axum_core::extract::DefaultBodyLimit;
 use bytes::Bytes;
 use http::Extensions;
+use http::header::CONTENT_TYPE;
+use http::request::Parts;
 use http_body::{Body as _, Frame};
 use onion::{Body, Request};
 
+use crate::budget::FREE;
 use crate::endpoint;
+use crate::intake::Watch;
 
 /// axum-core's own default.
 pub(super) const UNLIMITED: u64 = u64::MAX;
 
 pub(crate) fn of(extensions: &mut Extensions) -> u64 {
     found_by(hinted, extensions)
+}
+
+/// Begins to watch a body for any extractor, which may gather as much as the limit lets it.
+#[inline]
+pub(crate) fn watch(parts: &mut Parts, body: &mut Body) -> Watch {
+    let is_small = body.size_hint().upper().is_some_and(|most| most <= FREE);
+    let watch = endpoint::watch(&mut parts.extensions, body);
+    // Another crate's uploads go to disk, under a limit that would take all of the budget.
+    let is_upload = || {
+        let media_type = parts.headers.get(CONTENT_TYPE);
+        media_type.is_some_and(|own| own.as_bytes().starts_with(b"multipart/"))
+    };
+    if !is_small && !is_upload() {
+        watch.0.expect(of(&mut parts.extensions), 0);
+    }
+    watch
 }
 
 fn found_by(hinted: impl Fn(&mut Extensions) -> Option<u64>, extensions: &mut Extensions) -> u64 {

@@ -135,7 +135,7 @@ impl Gathered {
         let (length, document) = (self.document.bytes.len(), self.document);
         let turn = match self.turn {
             None if length as u64 > FREE => {
-                Some(Box::pin(self.intake.budget().turn(3 * length as u64)).await)
+                Some(Box::pin(self.intake.budget().turn(3 * length as u64)).await?)
             }
             turn => turn,
         };
@@ -187,7 +187,7 @@ async fn inflated(
     let turn = intake
         .budget()
         .turn(coding.window().saturating_add(limit.saturating_mul(3)))
-        .await;
+        .await?;
     let work = move || {
         let mut inflating =
             std::pin::pin!(body::collect(inflate(packed.into(), coding, limit)?, limit));

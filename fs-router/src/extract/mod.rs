@@ -2,7 +2,6 @@
 
 #[cfg(feature = "__validate")]
 pub(crate) mod body;
-#[cfg(feature = "__validate")]
 pub(crate) mod body_limit;
 #[cfg(feature = "__validate")]
 pub(crate) mod charset;

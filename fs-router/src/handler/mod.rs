@@ -14,7 +14,7 @@ use onion::{Body, IntoResponse, Response};
 
 use self::argument::{Argument, LastArgument};
 pub(crate) use self::erased::{Start, responder};
-use crate::endpoint::watch;
+use crate::extract::body_limit::watch;
 use crate::intake::Watch;
 use crate::limits::Limits;
 
@@ -143,7 +143,7 @@ macro_rules! arities {
                 let mut rejections = Rejections::new(source, limits.field_errors);
                 $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
                 let has_body = $last::READS_BODY && !http_body::Body::is_end_stream(body);
-                let watch = has_body.then(|| watch(&mut parts.extensions, body));
+                let watch = has_body.then(|| watch(parts, body));
                 let $last = $last::extract(parts, body, state).await;
                 if let Some(refusal) = watch.and_then(Watch::refusal) {
                     return Err(refusal.into_response());

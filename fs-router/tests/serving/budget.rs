@@ -106,6 +106,22 @@ async fn past_the_places_to_wait_a_body_gets_503_at_once() {
     assert_eq!(refusal.header("retry-after"), Some("1"));
 }
 
+#[tokio::test(start_paused = true)]
+async fn a_body_under_a_raised_limit_counts_in_full() {
+    let raise = |request: &mut Request| {
+        axum::extract::DefaultBodyLimit::max(4096 * KIB).apply(request);
+        Flow::Continue
+    };
+    let root = on_any(async |text: String| text.len().to_string()).middleware(raise);
+    let limits = Limits::new().body(1024 * KIB).body_memory(0);
+    let router = app(root).limits(limits).build().unwrap();
+    let large = Sender::to(&router, "/").spaces(3072).await;
+    // It holds all of the room, so it has to give way.
+    let next = Sender::to(&router, "/").spaces(256).await;
+    assert_eq!(next.finish("").await.status, 200);
+    assert_eq!(large.finish("").await.status, 408);
+}
+
 /// It is not `Send`, and has an alias, so that it is checked on one thread and made on another.
 #[derive(Deserialize, JsonSchema)]
 struct Local {
