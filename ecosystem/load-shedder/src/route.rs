@@ -26,6 +26,7 @@ pub(crate) struct Ticket {
     came: Instant,
     /// How many requests were under way, with this one.
     among: usize,
+    epoch: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,6 +47,10 @@ struct Sample {
 
 pub(crate) struct Route {
     under_way: usize,
+    /// Requests of an earlier one hang, and are no longer counted.
+    epoch: u32,
+    /// When a request last came in or ended.
+    last_change: Instant,
     /// The latency with no queue.
     best: Option<Duration>,
     window: Window,
@@ -84,6 +89,8 @@ impl Route {
     pub(crate) fn new(now: Instant) -> Self {
         Self {
             under_way: 0,
+            epoch: 0,
+            last_change: now,
             best: None,
             window: Window::new(now),
             queue: None,
@@ -92,6 +99,12 @@ impl Route {
     }
 
     pub(crate) fn admit(&mut self, now: Instant) -> Option<Ticket> {
+        // Only an end can raise the limit, so requests that hang would close the route for good.
+        if self.limit.is_some()
+            && now - self.last_change > LINGER + 2 * self.best.unwrap_or_default()
+        {
+            (self.under_way, self.epoch) = (0, self.epoch.wrapping_add(1));
+        }
         match &mut self.limit {
             Some(limit) if self.under_way as f64 >= limit.requests => {
                 limit.last_refusal = now;
@@ -102,17 +115,19 @@ impl Route {
             }
             _ => {}
         }
-        self.under_way += 1;
+        (self.under_way, self.last_change) = (self.under_way + 1, now);
         self.queue.iter_mut().for_each(|queue| queue.admitted += 1);
         Some(Ticket {
             came: now,
             among: self.under_way,
+            epoch: self.epoch,
         })
     }
 
     /// Returns a time until which all routes should [make room](Self::make_room).
     pub(crate) fn end(&mut self, ticket: Ticket, end: End, now: Instant) -> Option<Instant> {
-        self.under_way -= 1;
+        self.under_way -= usize::from(ticket.epoch == self.epoch);
+        self.last_change = now;
         if let Some(queue) = self.queue.as_mut().filter(|_| end != End::Failed) {
             queue.served += 1;
         }

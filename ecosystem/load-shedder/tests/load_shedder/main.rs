@@ -124,6 +124,24 @@ async fn routes_that_share_a_backend_keep_its_queue_short() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn requests_that_hang_do_not_close_a_route_for_good() {
+    let backend = Backend::new(1000, ms(86_400_000));
+    let app = Simulation::new(Some(LoadShedder::new()), [backend.clone()]);
+    app.offer([200.0], 5).await;
+    // These never give up, and take each place that comes free.
+    for _ in 0..150 {
+        let router = app.router.clone();
+        tokio::spawn(async move { get("/0").open(&router).await });
+        tokio::time::sleep(ms(10)).await;
+    }
+    assert_eq!(get("/0").send(&app.router).await.status, 503);
+
+    backend.speed_up(ms(5));
+    let [outcome] = app.offer([100.0], 6).await;
+    assert!(mean(&outcome.served[3..]) > 80, "{outcome:?}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn steady_timeouts_lower_the_limit_and_a_skipped_request_still_passes() {
     let shedder = LoadShedder::new().skip(|request| request.uri().query() == Some("health"));
     let app = Simulation::new(Some(shedder), [Backend::new(1000, ms(5000))]);

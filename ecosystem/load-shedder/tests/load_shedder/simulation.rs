@@ -51,6 +51,11 @@ impl Backend {
             .forget();
     }
 
+    /// For new requests.
+    pub fn speed_up(&self, time: Duration) {
+        self.shape.lock().unwrap().1 = time;
+    }
+
     async fn serve(self) {
         let _worker = self.free.acquire().await.unwrap();
         let factor = self
