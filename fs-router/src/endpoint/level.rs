@@ -68,6 +68,13 @@ impl Level {
         self.descriptions.iter().filter_map(T::of)
     }
 
+    /// Those of the deepest of `levels` that has any. An older tree's levels come last, whatever their depth.
+    pub(crate) fn nearest<'a, T: Label>(levels: impl Iterator<Item = &'a Self>) -> Vec<&'a T> {
+        let labelled = levels.filter(|own| own.labels::<T>().next().is_some());
+        let nearest = labelled.max_by_key(|own| own.depth);
+        Vec::from_iter(nearest.into_iter().flat_map(Self::labels))
+    }
+
     /// Whether it runs for `method`, where `None` is a method that nothing in the tree names.
     pub(crate) fn covers(&self, method: Option<&Method>) -> bool {
         let own = self.method.as_ref();

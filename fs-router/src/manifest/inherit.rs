@@ -7,14 +7,14 @@ use super::{Entry, Manifest, Role, Scope, lost_guards};
 use crate::Deprecation;
 use crate::describe::Label;
 use crate::endpoint::Level;
-use crate::matcher::{Segment, Trie, is_above, parameters};
+use crate::matcher::{Segment, Trie, is_above, parameters, pattern};
 
 /// A middleware, and the folder that it stands in.
 pub(super) struct Placed {
-    level: Arc<Level>,
+    pub(super) level: Arc<Level>,
     /// The same for one function under any name.
     function: Option<TypeId>,
-    url: Vec<Segment>,
+    pub(super) url: Vec<Segment>,
     groups: Vec<String>,
     /// How many trees are newer than its own.
     age: usize,
@@ -29,6 +29,24 @@ impl Placed {
             groups: scope.groups.clone(),
             age: 0,
         }
+    }
+
+    fn is_around(&self, route: &Scope) -> bool {
+        is_above((&self.url, &self.groups), (&route.segments, &route.groups))
+    }
+
+    /// Middleware that asks for a parameter by its own folder's name would get none, or another.
+    fn misnaming(&self, inherited: &Entry) -> Option<String> {
+        let url = &inherited.scope.segments;
+        (self.is_around(&inherited.scope) && !url.starts_with(&self.url)).then(|| {
+            format!(
+                "{} is at {}, and covers the inherited {} of {}: give the parameters the same names",
+                self.level.source,
+                pattern(&self.url),
+                pattern(url),
+                inherited.source
+            )
+        })
     }
 
     /// Whether running `self` does all that `other` would: it is that function, for as many
@@ -60,9 +78,12 @@ impl Manifest {
     /// trees have, as through `pub use`, runs once, with this tree's state.
     ///
     /// Two things stay behind: an `operationId` that was set by hand, and a [`Deprecation`] in the
-    /// root folder, which speaks of the older version.
+    /// root folder, which speaks of the older version even where this tree shares its function.
     pub fn inherit(mut self, mut older: Self) -> Self {
-        older.forget_deprecation_of_root();
+        let shared = older.forget_deprecation_of_root(|_| true);
+        self.forget_deprecation_of_root(|own| {
+            own.function.is_some_and(|own| shared.contains(&own))
+        });
         let mut by_url = Trie::<Vec<usize>>::default();
         for (index, entry) in self.entries.iter().enumerate() {
             let slot = by_url.slot(&entry.scope.segments);
@@ -81,6 +102,11 @@ impl Manifest {
             let takes_all =
                 |own: &usize| entry.method.is_some() || self.entries[*own].method.is_none();
             if !successors.iter().any(takes_all) {
+                let misnamed = self
+                    .middleware
+                    .iter()
+                    .filter_map(|own| own.misnaming(&entry));
+                self.mistakes.extend(misnamed);
                 entry.scope.levels = self.levels_around(&entry.scope, &older.middleware);
                 entry.operation.id = None;
                 self.entries.push(entry);
@@ -100,9 +126,7 @@ impl Manifest {
     fn levels_around(&self, route: &Scope, older: &[Placed]) -> Vec<Arc<Level>> {
         let placed = |level| older.iter().find(|own| Arc::ptr_eq(&own.level, level));
         let mut inner = Vec::from_iter(route.levels.iter().filter_map(placed));
-        let is_around =
-            |own: &&Placed| is_above((&own.url, &own.groups), (&route.segments, &route.groups));
-        let mut around = Vec::from_iter(self.middleware.iter().filter(is_around));
+        let mut around = Vec::from_iter(self.middleware.iter().filter(|own| own.is_around(route)));
         around.sort_by_key(|own| (own.age, own.url.len()));
         for tree in around.chunk_by(|a, b| a.age == b.age).rev() {
             inner = join(tree.to_vec(), inner);
@@ -113,9 +137,13 @@ impl Manifest {
             .collect()
     }
 
-    fn forget_deprecation_of_root(&mut self) {
-        let is_at_root = |own: &&mut Placed| own.url.is_empty() && own.groups.is_empty();
+    /// Gives the functions that it has looked at.
+    fn forget_deprecation_of_root(&mut self, is_meant: impl Fn(&Placed) -> bool) -> Vec<TypeId> {
+        let is_at_root =
+            |own: &&mut Placed| own.url.is_empty() && own.groups.is_empty() && is_meant(own);
+        let mut functions = Vec::new();
         for placed in self.middleware.iter_mut().filter(is_at_root) {
+            functions.extend(placed.function);
             let mut without = Level::clone(&placed.level);
             (without.descriptions).retain(|own| Deprecation::of(own).is_none());
             let with = std::mem::replace(&mut placed.level, Arc::new(without));
@@ -127,6 +155,7 @@ impl Manifest {
                 *level = Arc::clone(&placed.level);
             }
         }
+        functions
     }
 }
 

@@ -5,18 +5,38 @@ use std::collections::BTreeSet;
 use http::{Method, StatusCode};
 
 use super::Entry;
+use crate::Audience;
 use crate::describe::Status;
 
 #[derive(Default)]
 struct Guards<'a> {
-    /// Credentials, scopes and reasons to refuse, in words.
+    /// Credentials, scopes, audiences and reasons to refuse, in words.
     demands: BTreeSet<String>,
     /// The name and the file of each function that checks something.
     functions: Vec<(&'a str, &'a str)>,
 }
 
 pub(super) fn warning(older: &Entry, newer: &Entry) -> Option<String> {
-    let method = older.method.as_ref().or(newer.method.as_ref());
+    let methods = match older.method.as_ref().or(newer.method.as_ref()) {
+        // Both take any method, and each may have guards of its own.
+        None => {
+            let named = older.scope.levels.iter().map(|own| own.method.as_ref());
+            Vec::from_iter(named.chain([None]))
+        }
+        method => vec![method],
+    };
+    let lost = methods.into_iter().flat_map(|own| lost(older, newer, own));
+    let lost = Vec::from_iter(BTreeSet::from_iter(lost));
+    (!lost.is_empty()).then(|| {
+        format!(
+            "replaces {}, and has lost {}. Re-export that middleware in the newer tree",
+            older.source,
+            lost.join(", ")
+        )
+    })
+}
+
+fn lost(older: &Entry, newer: &Entry, method: Option<&Method>) -> Vec<String> {
     let [before, after] = [older, newer].map(|entry| Guards::of(entry, method));
     let mut lost = Vec::from_iter(&before.demands - &after.demands);
     // What a function checks is unknown, so any other may well be its successor.
@@ -25,13 +45,7 @@ pub(super) fn warning(older: &Entry, newer: &Entry) -> Option<String> {
         let gone = before.functions.iter().filter(|(name, _)| !is_kept(*name));
         lost.extend(gone.map(|(_, file)| format!("the check in {file}")));
     }
-    (!lost.is_empty()).then(|| {
-        format!(
-            "replaces {}, and has lost a guard: {}. Re-export that middleware in the newer tree",
-            older.source,
-            lost.join(", ")
-        )
-    })
+    lost
 }
 
 impl<'a> Guards<'a> {
@@ -45,6 +59,10 @@ impl<'a> Guards<'a> {
             guards.note_refusal(*status, when);
         }
         for level in levels() {
+            let audiences = level
+                .labels()
+                .map(|Audience(own)| format!("the audience {own}"));
+            guards.demands.extend(audiences);
             for own in &level.descriptions {
                 if !own.is_security_optional() {
                     schemes.extend(own.security_schemes());

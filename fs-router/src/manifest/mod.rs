@@ -68,6 +68,10 @@ impl Manifest {
     pub fn with_state<S>(root: Folder<S>, state: S) -> Self {
         let mut manifest = Self::default();
         root.bind(&Arc::new(state), Scope::default(), &mut manifest);
+        for entry in &mut manifest.entries {
+            let warning = service::passes_by(entry, &manifest.middleware);
+            entry.warnings.extend(warning);
+        }
         manifest
     }
 }

@@ -25,8 +25,7 @@ impl DocumentedRoute {
 
     /// Those of the nearest middleware that has any.
     pub(super) fn labels<T: Label>(&self, method: &Method) -> Vec<&T> {
-        let mut each = (self.levels_for(method)).map(|level| Vec::from_iter(level.labels()));
-        each.rfind(|own| !own.is_empty()).unwrap_or_default()
+        Level::nearest(self.levels_for(method))
     }
 
     /// Whether it is in the document of `audience`, or with `None` in the public one.

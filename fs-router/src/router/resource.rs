@@ -51,8 +51,9 @@ impl Endpoints {
         url: Url<'_>,
     ) -> EndpointId {
         let levels = Vec::from_iter(levels);
-        let deprecations = levels.iter().flat_map(|level| level.labels());
-        let notice = deprecations.last().map(notice);
+        let notice = Level::nearest(levels.iter().map(|own| &***own))
+            .pop()
+            .map(notice);
         let levels = notice.iter().chain(levels).chain(&self.innermost);
         let mut made = self.made.borrow_mut();
         made.push(Endpoint::new(levels, responder, url, &self.settings));

@@ -1,7 +1,7 @@
 //! A newer tree that inherits from an older one.
 
 use fs_router::prelude::*;
-use fs_router::{Deprecation, Folder, Manifest, Route};
+use fs_router::{Audience, Deprecation, Folder, Manifest, Route};
 
 use crate::{ask, expect, mark, only, tree, way_in};
 
@@ -51,7 +51,7 @@ async fn a_route_keeps_its_middleware_inside_that_of_the_newer_folders_above_it(
     };
     let guarding = |name| Folder::new().middleware(mark(name));
     let v2 = (Folder::new().middleware(mark("new")).middleware(shared))
-        .folder("admin/[other]", guarding("new-admin"))
+        .folder("admin/[id]", guarding("new-admin"))
         .folder("(staff)", guarding("new-staff"))
         .folder("(guests)", guarding("new-guests"))
         .group(guarding("of-one-file"));
@@ -64,6 +64,44 @@ async fn a_route_keeps_its_middleware_inside_that_of_the_newer_folders_above_it(
         ("GET /v2/open", "new shared old"),
     ];
     expect(&versions(v1, v2), &table).await;
+}
+
+#[test]
+fn newer_middleware_has_to_know_a_parameter_by_the_inherited_name() {
+    let v2 = Folder::new().folder("[tenant]", Folder::new().middleware(shared));
+    let joined = Manifest::new(v2).inherit(Manifest::new(tree(&["GET [id]/users"])));
+    let error = FsRouter::builder(joined).build().unwrap_err().to_string();
+    assert!(
+        error.contains("is at /{tenant}, and covers the inherited /{id}/users"),
+        "{error}"
+    );
+}
+
+#[test]
+fn the_label_of_the_deepest_folder_counts_in_whichever_tree() {
+    let labelled = |name| Folder::new().middleware(Onion::new().with(Audience(name)));
+    let v1 = || labelled("partner").folder("admin", shows_way_in());
+    let router = versions(v1, Folder::new().folder("admin", labelled("internal")));
+    let has = |audience| router.openapi_for(audience).unwrap()["paths"]["/v2/admin"].is_object();
+    assert_eq!(["partner", "internal"].map(has), [false, true]);
+}
+
+#[tokio::test]
+async fn a_shared_root_does_not_deprecate_the_newer_version() {
+    fn root() -> impl Stack {
+        Onion::new()
+            .with(Deprecation::since("2026-01-01"))
+            .with(shared)
+    }
+    let at = |url| Folder::new().middleware(root).folder(url, shows_way_in());
+    let router = versions(|| at("old"), at("new"));
+    for (path, is_deprecated) in [("/v1/old", true), ("/v2/old", false), ("/v2/new", false)] {
+        let reply = ask(&router, &format!("GET {path}")).await;
+        assert_eq!(
+            (reply.header("deprecation").is_some(), reply.text()),
+            (is_deprecated, "shared")
+        );
+    }
 }
 
 #[tokio::test]
@@ -127,9 +165,15 @@ async fn check_tells_of_a_guard_that_a_redefined_route_has_lost() {
     if !testkit::is_rerun() {
         let printed = testkit::rerun(&[("FS_ROUTER_CHECK", "1")]).await;
         let warnings = Vec::from_iter(printed.lines().filter(|line| line.contains("warning")));
-        let [warning] = &warnings[..] else {
+        let [warning, of_any, of_service] = &warnings[..] else {
             panic!("{printed}")
         };
+        let parts = ["lacks the role admin", "the audience staff"];
+        assert!(parts.iter().all(|own| of_any.contains(own)), "{of_any}");
+        assert!(
+            of_service.contains("is_owner, which does not run"),
+            "{of_service}"
+        );
         let parts = ["GET /v2/lost replaces", "lacks the role admin", "is_owner"];
         return assert!(parts.iter().all(|own| warning.contains(own)), "{warning}");
     }
@@ -139,12 +183,26 @@ async fn check_tells_of_a_guard_that_a_redefined_route_has_lost() {
             .middleware(Require::role("admin"))
             .middleware(is_owner)
     };
+    let any = || only(Route::any(way_in));
+    let guarded_any = || {
+        (any().method_middleware(Method::DELETE, Require::role("admin")))
+            .middleware(Onion::new().with(Audience("staff")))
+    };
+    let service = only(Route::service(axum::Router::<()>::new))
+        .folder("admin", Folder::new().middleware(is_owner));
     // For `rerun`, since building ends the process.
     println!("1 passed");
     versions(
-        || signed_in().folder("lost", admin()).folder("kept", admin()),
+        || {
+            signed_in()
+                .folder("lost", admin())
+                .folder("kept", admin())
+                .folder("any", guarded_any())
+        },
         signed_in()
             .folder("lost", shows_way_in())
-            .folder("kept", admin()),
+            .folder("kept", admin())
+            .folder("any", any())
+            .folder("old", service),
     );
 }

@@ -7,8 +7,11 @@ use super::formats::{is_idempotency_key, reader};
 pub fn as_the_client_sees_it(mut document: Value) -> Value {
     let operations = values(document.get_mut("paths")).flat_map(|item| values(Some(item)));
     for operation in operations.filter(|own| own.get("responses").is_some()) {
-        // openapi-fetch takes `default` for an error alone.
-        if let Some(mut open) = operation["responses"].get("default").cloned() {
+        // openapi-fetch takes `default` for an error alone, which it is only beside a success.
+        let mut statuses = operation["responses"].as_object().into_iter().flatten();
+        if !statuses.any(|(status, _)| status.starts_with('2'))
+            && let Some(mut open) = operation["responses"].get("default").cloned()
+        {
             if open.get("content").is_none() {
                 open["content"] = json!({ "*/*": { "schema": {} } });
             }

@@ -145,3 +145,15 @@ async fn a_version_goes_out_as_a_tag_and_has_to_come_back() {
     client.post("/api").await.assert_status(200);
     assert_eq!(keys(&operation["responses"]), ["200", "412"]);
 }
+
+#[test]
+fn an_open_status_may_be_an_error_and_so_stays_open_and_promises_no_header() {
+    async fn post() -> WithHeaders<Facts, WithStatus<202, Result<Json<u8>, StatusCode>>> {
+        unreachable!("only its type is read")
+    }
+    let (_, operation) = client_and_operation(at!("", POST, post));
+    assert_eq!(keys(&operation["responses"]), ["202", "default"]);
+    let is_required =
+        |status: &str| operation["responses"][status]["headers"]["x-total"]["required"] == true;
+    assert_eq!(["202", "default"].map(is_required), [true, false]);
+}

@@ -119,6 +119,7 @@ pub fn router() -> FsRouter {
         GET "status" () -> (StatusCode, Json<Job>) { (StatusCode::ACCEPTED, Json(job())) }
         GET "status-text/[code]" (Path(code): Path<u16>) -> (StatusCode, String) { (code.try_into().unwrap(), code.to_string()) }
         GET "bare-status" () -> StatusCode { StatusCode::ACCEPTED }
+        GET "or-status" () -> Result<Json<Job>, StatusCode> { Ok(Json(job())) }
         GET "unit" () -> () {}
         GET "html" () -> Html<&'static str> { Html("<p>") }
         GET "svg" () -> ([(&'static str, &'static str); 1], &'static str) { ([("content-type", "image/svg+xml")], "<svg/>") }

@@ -26,6 +26,7 @@ const large = (id: unknown) => ({ params: { path: { id: id as number } } });
 await assert.rejects(api.GET("/ids/{id}", large(9007199254740993)), /may have been rounded/);
 is<string>("9007199254740993")(await ok(api.GET("/ids/{id}", large(9007199254740993n))));
 await assert.rejects(api.GET("/jobs/{id}", large("9007199254740993")), /the integer 9007199254740993/);
+await assert.rejects(api.GET("/tenant", { params: { header: { "x-tenant": 2 ** 53 as unknown as string } } }), RangeError);
 const digits = '\\" 12345678901234567890';
 is<Schemas["Setting"]>([digits, [[]]])((await ok(api.POST("/setting", { body: [digits, [[]]] }))) as Schemas["Setting"]);
 
@@ -62,6 +63,7 @@ assert.equal(typeof page.next, "string");
 
 // Responses
 is<Job>(job)(await ok(api.GET("/status")));
+is<Job>(job)(await ok(api.GET("/or-status")));
 const status = (code: number) => api.GET("/status-text/{code}", { params: { path: { code } } });
 is<string>("202")(await ok(status(202)));
 assert.equal((await status(404)).error, "404");
