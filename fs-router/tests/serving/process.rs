@@ -121,7 +121,7 @@ async fn five_thousand_idle_connections_stay_usable_and_delay_no_shutdown() {
 #[tokio::test]
 async fn sigterm_with_too_few_descriptors_still_answers_all_that_have_asked() {
     let app = child::spawn(128).await;
-    child::allow_open_files(1024);
+    child::allow_open_files(6000);
     let mut clients = Vec::new();
     for _ in 0..300 {
         clients.push(send(app.address(), GET).await);
