@@ -51,8 +51,9 @@ const POSTGRES: Statements = Statements {
     // `xmax` is 0 in a row that was inserted.
     keep: concat!(
         "WITH swept AS (",
-        sweep!("key <> $1 AND current_setting('transaction_isolation') = 'read committed'"),
-        "), kept AS (
+        sweep!("key <> $1"),
+        " AND current_setting('transaction_isolation') = 'read committed'
+        ), kept AS (
             INSERT INTO idempotency_keys_v1 (key, expires_at, record)
             VALUES ($1, ceil(extract(epoch FROM clock_timestamp()))::bigint + $3::bigint, $2)
             ON CONFLICT (key) DO UPDATE SET record = $2, expires_at = excluded.expires_at
