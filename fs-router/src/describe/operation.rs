@@ -257,14 +257,20 @@ impl Operation {
         self
     }
 
-    /// Runs `describe`, and returns the answers that it has added, but for errors.
+    /// Runs `describe`, and returns the answers that it has added, but for errors. A status that is
+    /// chosen at run time may be either, so a copy of its answer stays as it is.
     pub(crate) fn successes_of(
         &mut self,
         describe: fn(&mut Self),
     ) -> impl Iterator<Item = &mut Answer> {
         let known = self.answers.len();
         describe(self);
-        let added = self.answers.iter_mut().skip(known);
+        let end = self.answers.len();
+        let open = self.answers[known..]
+            .iter()
+            .filter(|own| own.status == Status::Unknown);
+        self.answers.extend(Vec::from_iter(open.cloned()));
+        let added = self.answers[known..end].iter_mut();
         added.filter(|answer| !answer.status.is_error())
     }
 

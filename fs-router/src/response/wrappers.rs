@@ -49,13 +49,9 @@ impl<const STATUS: u16, T: IntoResponse> IntoResponse for WithStatus<STATUS, T> 
 
 impl<const STATUS: u16, T: DescribeResponse> DescribeResponse for WithStatus<STATUS, T> {
     fn describe(operation: &mut Operation) {
-        // A status that is chosen at run time may be an error's.
-        let mut open = Vec::new();
         for answer in operation.successes_of(T::describe) {
-            open.extend((answer.status == Status::Unknown).then(|| answer.clone()));
             answer.status = Status::Exact(Self::CODE);
         }
-        operation.answers.extend(open);
     }
 }
 
@@ -96,13 +92,9 @@ impl<H: Serialize, T: IntoResponse> IntoResponse for WithHeaders<H, T> {
 
 impl<H: JsonSchema + 'static, T: DescribeResponse> DescribeResponse for WithHeaders<H, T> {
     fn describe(operation: &mut Operation) {
-        // A status that is chosen at run time may be an error's, which goes without.
-        let mut without = Vec::new();
         for answer in operation.successes_of(T::describe) {
-            without.extend((answer.status == Status::Unknown).then(|| answer.clone()));
             (answer.headers).push(ResponseHeaders::Fields(SchemaOf::new::<H>()));
         }
-        operation.answers.extend(without);
     }
 }
 

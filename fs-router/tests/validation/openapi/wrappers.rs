@@ -157,3 +157,13 @@ fn an_open_status_may_be_an_error_and_so_stays_open_and_promises_no_header() {
         |status: &str| operation["responses"][status]["headers"]["x-total"]["required"] == true;
     assert_eq!(["202", "default"].map(is_required), [true, false]);
 }
+
+#[test]
+fn an_open_status_promises_no_tag() {
+    async fn post() -> Tagged<u8, StatusCode> {
+        unreachable!("only its type is read")
+    }
+    let (_, operation) = client_and_operation(at!("", POST, post));
+    let tag = &operation["responses"]["default"]["headers"]["etag"];
+    assert_eq!(keys(tag), ["description", "schema"]);
+}
