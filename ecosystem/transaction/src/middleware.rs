@@ -95,25 +95,17 @@ async fn end<DB: Driver>(slot: &Slot<DB>, mut response: Response) -> Result<Resp
         return Ok(response);
     }
     let mut state = slot.take()?;
-    if let Err(error) = state.check_begin() {
-        state.roll_back().await;
-        return Ok(commit_failed(error, Some(RolledBack)));
-    }
     let Err(error) = state.commit().await else {
         return Ok(response);
     };
-    let mark = is_rolled_back(&error).then_some(RolledBack);
-    Ok(commit_failed(error, mark))
-}
-
-fn commit_failed(error: sqlx::Error, mark: Option<RolledBack>) -> Response {
+    let is_undone = state.has_failed_to_begin || is_rolled_back(&error);
     let message = "The transaction could not be committed";
     let refusal = Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, message);
     let mut response = (refusal.with_code("commit_failed").with_cause(error)).into_response();
-    if let Some(mark) = mark {
-        response.extensions_mut().insert(mark);
+    if is_undone {
+        response.extensions_mut().insert(RolledBack);
     }
-    response
+    Ok(response)
 }
 
 /// Whether the database has said that it will not commit: for a constraint, a failure to serialise, a

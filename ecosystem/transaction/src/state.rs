@@ -19,7 +19,7 @@ pub(crate) struct State<DB: Database> {
     pool: Pool<DB>,
     begin: Option<&'static str>,
     transaction: Option<Transaction<'static, DB>>,
-    has_failed_to_begin: bool,
+    pub(crate) has_failed_to_begin: bool,
     may_have_failed: bool,
     is_used: bool,
     is_over: bool,
@@ -76,7 +76,7 @@ impl<DB: Driver> State<DB> {
     }
 
     /// A handler that ignores the error of its first statement must not commit the others.
-    pub(crate) fn check_begin(&self) -> sqlx::Result<()> {
+    fn check_begin(&self) -> sqlx::Result<()> {
         match self.has_failed_to_begin {
             true => Err(misuse("the request's transaction has failed to begin")),
             false => Ok(()),
@@ -103,6 +103,7 @@ impl<DB: Driver> State<DB> {
             self.transaction.take(),
             std::mem::take(&mut self.after_commit),
         );
+        self.check_begin()?;
         if transaction.is_none() && effects.is_empty() {
             return Ok(());
         }
