@@ -28,8 +28,6 @@ pub(crate) struct Intake {
     kept: AtomicU64,
     /// The most that are counted. An extractor of another crate may be writing them to disk.
     most: AtomicU64,
-    /// The memory of a decoder.
-    extra: AtomicU64,
     is_over: AtomicBool,
     lease: Mutex<Lease>,
 }
@@ -63,13 +61,12 @@ impl Intake {
 
     #[inline]
     fn needed(&self, kept: u64) -> u64 {
-        kept.min(self.most.load(Relaxed)).saturating_sub(FREE) + self.extra.load(Relaxed)
+        kept.min(self.most.load(Relaxed)).saturating_sub(FREE)
     }
 
-    /// For an extractor that keeps up to `most` bytes, beside `extra` ones.
-    pub(crate) fn expect(&self, most: u64, extra: u64) {
+    /// For an extractor that keeps up to `most` bytes.
+    pub(crate) fn expect(&self, most: u64) {
         self.most.store(most, Relaxed);
-        self.extra.store(extra, Relaxed);
     }
 }
 
@@ -103,7 +100,6 @@ impl Watch {
             budget: Arc::clone(budget),
             kept: 0.into(),
             most: limits.body_or_default().into(),
-            extra: 0.into(),
             is_over: false.into(),
             lease: Mutex::default(),
         });

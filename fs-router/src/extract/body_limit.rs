@@ -38,7 +38,7 @@ pub(crate) fn watch(parts: &mut Parts, body: &mut Body) -> Watch {
         media_type.is_some_and(|own| own.as_bytes().starts_with(b"multipart/"))
     };
     if !is_small && !is_upload() {
-        watch.0.expect(of(&mut parts.extensions), 0);
+        watch.0.expect(of(&mut parts.extensions));
     }
     watch
 }

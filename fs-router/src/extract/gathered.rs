@@ -105,7 +105,7 @@ impl Gathered {
         let coding = coding::of(&parts.headers)?;
         let (intake, watch) = endpoint::intake(&mut parts.extensions, &mut body);
         drop(parts);
-        intake.expect(limit, 0);
+        intake.expect(limit);
         let outcome = match coding {
             None => body::collect(body, limit).await.map(|bytes| (bytes, None)),
             #[cfg(feature = "decompression")]

@@ -116,7 +116,7 @@ decoders!(BrotliDecoder);
 decoders!(ZstdDecoder);
 
 /// The most that a body may inflate to, and the most compressed bytes.
-pub(super) fn limits(limit: u64) -> [u64; 2] {
+pub(crate) fn limits(limit: u64) -> [u64; 2] {
     // An app that lifts the limit may count the bytes on the wire instead, which a bomb gets past.
     let limit = if limit == UNLIMITED {
         DEFAULT_BODY

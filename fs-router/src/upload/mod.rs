@@ -3,6 +3,8 @@
 mod disposition;
 mod feed;
 mod file;
+#[cfg(feature = "decompression")]
+mod packed;
 mod parts;
 mod spool;
 
@@ -56,7 +58,7 @@ impl<S: Sync, T: DeserializeOwned + JsonSchema + 'static> FromRequest<S> for Mul
         let received = parts::receive(request, fields).await?;
         let _turn = match received.text_length {
             0..=FREE => None,
-            length => Some(received.intake.budget().turn(3 * length).await),
+            length => Some(received.intake.budget().turn(3 * length).await?),
         };
         let (pairs, files) = (received.pairs, received.files);
         let read = || fields.read::<T, T>(pairs, Medium::Multipart, input::no_errors(&limits));

@@ -12,6 +12,7 @@ use super::Upload;
 use super::disposition::Disposition;
 use super::feed::{Feed, invalid};
 use super::spool;
+use crate::budget::Room;
 use crate::endpoint::{self, Matched};
 use crate::extract::{body, body_limit, charset, coding};
 use crate::intake::{Intake, Watch};
@@ -25,6 +26,8 @@ pub(super) struct Received {
     pub(super) text_length: u64,
     pub(super) intake: Arc<Intake>,
     _watch: Option<Watch>,
+    /// For the decoder and the text of a compressed body.
+    _room: Option<Room>,
 }
 
 struct Receiver {
@@ -49,26 +52,28 @@ pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Rece
     let limits = endpoint::limits(&head.extensions);
     let (intake, watch) = endpoint::intake(&mut head.extensions, &mut content);
     let text_limit = body_limit::of(&mut head.extensions);
-    match coding::of(&head.headers)? {
-        None => intake.expect(text_limit, 0),
+    let folder = Matched::of(&head.extensions)
+        .and_then(|matched| matched.endpoint().settings.upload_folder.clone())
+        .unwrap_or_else(std::env::temp_dir);
+    let room = match coding::of(&head.headers)? {
+        None => {
+            intake.expect(text_limit);
+            None
+        }
         #[cfg(feature = "decompression")]
         Some(coding) => {
+            intake.expect(0);
+            let packed = super::packed::gather(content, limits.upload, &folder).await?;
+            content = crate::extract::inflate::inflate(packed, coding, limits.upload)?;
             // Text that a few bytes inflate to would not be counted in time.
-            intake.expect(
-                0,
-                coding
-                    .window()
-                    .saturating_add(text_limit.min(limits.upload)),
-            );
-            content = crate::extract::inflate::inflate(content, coding, limits.upload)?;
+            let most = (coding.window()).saturating_add(text_limit.min(limits.upload));
+            Some(intake.budget().room(most, most).await?)
         }
-    }
+    };
     if content.size_hint().lower() > limits.upload {
         return Err(body::too_large(limits.upload));
     }
 
-    let folder = Matched::of(&head.extensions)
-        .and_then(|matched| matched.endpoint().settings.upload_folder.clone());
     let (feed, mut multipart) = Feed::new(content, boundary.as_str(), limits.upload);
     let mut receiver = Receiver {
         received: Received {
@@ -77,8 +82,9 @@ pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Rece
             text_length: 0,
             intake,
             _watch: watch,
+            _room: room,
         },
-        folder: folder.unwrap_or_else(std::env::temp_dir),
+        folder,
         text_limit,
         feed,
     };

@@ -1,6 +1,6 @@
 //! Writing a file to disk as it arrives.
 //!
-//! The file is open only while a piece is written, and never while a client is waited for. So
+//! The file is open only while a piece is written or read, and never while a client is waited for. So
 //! uploads take a few descriptors, however many there are and however slowly they come.
 
 use std::fs::OpenOptions;
@@ -35,6 +35,25 @@ pub(super) async fn append(path: &Arc<TempPath>, piece: Bytes) -> Result<(), Ref
             .write_all(&piece)
     })
     .await
+}
+
+/// The file's content, a piece at a time.
+#[cfg(feature = "decompression")]
+pub(super) fn read(
+    path: Arc<TempPath>,
+) -> impl futures_util::Stream<Item = Result<Bytes, Refusal>> {
+    use std::io::{Read, Seek, SeekFrom};
+
+    const PIECE: u64 = 64 << 10;
+    futures_util::stream::try_unfold((path, 0), |(path, start)| {
+        with_a_file(move || {
+            let mut file = std::fs::File::open(&*path)?;
+            let mut piece = Vec::with_capacity(PIECE as usize);
+            file.seek(SeekFrom::Start(start))?;
+            let end = start + file.take(PIECE).read_to_end(&mut piece)? as u64;
+            Ok((end > start).then(|| (piece.into(), (path, end))))
+        })
+    })
 }
 
 async fn with_a_file<T: Send + 'static>(

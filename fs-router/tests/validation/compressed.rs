@@ -3,15 +3,18 @@
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use async_compression::Level;
 use async_compression::tokio::bufread as codecs;
 use async_compression::zstd::CParameter;
 use axum::extract::DefaultBodyLimit;
 use fs_router::prelude::*;
-use fs_router::{Limits, TestClient, TestResponse};
+use fs_router::{Limits, TestClient, TestRequest, TestResponse};
 use futures_util::{StreamExt, stream};
 use tokio::io::{AsyncRead, AsyncReadExt};
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep};
 use tower::Layer;
 
 use crate::echo::{FORM, JSON, builder, client, every_way, json};
@@ -79,10 +82,11 @@ fn assert_refused(response: &TestResponse, status: u16, words: &str) {
     assert!(text.contains(words), "{text}");
 }
 
+async fn content(Multipart(form): Multipart<Photo>) -> Vec<u8> {
+    std::fs::read(form.photo.path()).unwrap()
+}
+
 fn photos(limits: Limits) -> TestClient {
-    async fn content(Multipart(form): Multipart<Photo>) -> Vec<u8> {
-        std::fs::read(form.photo.path()).unwrap()
-    }
     client(builder([at!("", POST, content)]).limits(limits))
 }
 
@@ -92,9 +96,18 @@ fn photo_form(boundary: &str, content: &str) -> String {
 }
 
 async fn post_photo(limits: Limits, coding: &str, body: Vec<u8>) -> TestResponse {
-    let request = photos(limits).post("/").header("content-encoding", coding);
-    let request = request.header("content-type", "multipart/form-data; boundary=edge");
-    request.body(body).await
+    upload(&photos(limits), coding).body(body).await
+}
+
+fn upload(client: &TestClient, coding: &str) -> TestRequest {
+    let request = client.post("/").header("content-encoding", coding);
+    request.header("content-type", "multipart/form-data; boundary=edge")
+}
+
+/// Text that hardly compresses.
+fn noise(length: usize) -> String {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..length).map(|_| random.alphanumeric()).collect()
 }
 
 #[tokio::test]
@@ -126,6 +139,42 @@ async fn a_body_may_arrive_a_byte_at_a_time() {
         let (body, _) = in_pieces(&compress(coding, &dish).await, 1);
         let response = post(Limits::new(), coding, body).await;
         assert!(response.text() == dish, "{coding}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn uploads_that_stall_keep_no_other_waiting() {
+    for coding in CODINGS {
+        let (client, mut stalled) = (photos(Limits::new()), JoinSet::new());
+        let form = Bytes::from(compress(coding, photo_form("edge", &noise(50_000))).await);
+        for length in [0, 100, 30_000].repeat(30) {
+            let start = stream::iter([io::Result::Ok(form.slice(..length))]);
+            let body = Body::from_stream(start.chain(stream::pending()));
+            stalled.spawn(upload(&client, coding).body(body).into_future());
+        }
+        sleep(Duration::from_secs(1)).await;
+
+        let start = Instant::now();
+        upload(&client, coding).body(form).await.assert_status(200);
+        assert_eq!(start.elapsed(), Duration::ZERO, "{coding}");
+        assert!(stalled.try_join_next().is_none(), "{coding}");
+    }
+}
+
+#[tokio::test]
+async fn a_long_upload_arrives_whole_or_is_refused_and_leaves_no_file() {
+    let spool = tempfile::tempdir().unwrap();
+    let routes = builder([at!("", POST, content)]).upload_folder(spool.path());
+    let client = client(routes.limits(Limits::new().upload(400 << 10)));
+    let (fits, over) = (noise(300_000), noise(600_000));
+    for coding in CODINGS {
+        let send = |bytes: &[u8]| upload(&client, coding).body(in_pieces(bytes, 7000).0);
+        let form = compress(coding, photo_form("edge", &fits)).await;
+        assert!(send(&form).await.text() == fits, "{coding}");
+        assert_refused(&send(&form[..100_000]).await, 400, "invalid_encoding");
+        let form = compress(coding, photo_form("edge", &over)).await;
+        assert_refused(&send(&form).await, 413, "limit of 400 KiB");
+        assert_eq!(spool.path().read_dir().unwrap().count(), 0, "{coding}");
     }
 }
 
