@@ -66,7 +66,8 @@ struct Window {
     peak: usize,
 }
 
-/// What has happened since a queue began to stand.
+/// What has happened since a queue began to form.
+#[derive(Default)]
 struct Queue {
     admitted: usize,
     /// Answered or refused.
@@ -161,18 +162,10 @@ impl Route {
         let ratio = (best + AIM).div_duration_f64(quickest.latency).min(2.0);
         let fitting = (quickest.ticket.among as f64 * ratio).max(FEWEST as f64);
         let Some(limit) = &mut self.limit else {
-            match (&self.queue, is_queued) {
-                (_, false) => self.queue = None,
-                (None, true) => {
-                    self.queue = Some(Queue {
-                        admitted: 0,
-                        served: 0,
-                    })
-                }
-                (Some(queue), true) => {
-                    self.limit = queue.is_growing().then(|| Limit::new(fitting, now))
-                }
-            }
+            // Growth is counted from a shorter wait on, so that it is known once the queue stands.
+            let queue = self.queue.take().unwrap_or_default();
+            self.limit = (is_queued && queue.is_growing()).then(|| Limit::new(fitting, now));
+            self.queue = (quickest.latency > best + AIM).then_some(queue);
             return None;
         };
 

@@ -47,6 +47,13 @@ async fn most_of_the_capacity_is_served_however_much_is_offered() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_sudden_overload_costs_a_quick_route_little() {
+    let app = Simulation::new(Some(LoadShedder::new()), [Backend::new(10, ms(50))]);
+    let [outcome] = app.offer([2000.0], 3).await;
+    assert!(lowest(&outcome.served) >= 170, "{outcome:?}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn next_to_nothing_is_shed_below_the_capacity() {
     for backend in backends() {
         let app = Simulation::new(Some(LoadShedder::new()), [backend]);
