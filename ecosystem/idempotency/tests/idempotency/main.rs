@@ -287,12 +287,9 @@ impl Store for Shared {
 
 #[tokio::test]
 async fn a_store_behind_another_is_asked_too_unless_it_is_of_the_same_type() {
-    let (shared, own) = (
-        counting(Idempotency::new(Shared(Memory::new()))),
-        Memory::new,
-    );
-    for memory in [own(), own()] {
-        let layer = Idempotency::new(memory);
+    let shared = counting(Idempotency::new(Shared(Memory::new())));
+    for _server in 0..2 {
+        let layer = Idempotency::new(Memory::new());
         let server = shared.clone().layer(layer.clone()).layer(layer);
         expect(&server, [(post("/", "a"), "1")]).await;
     }
