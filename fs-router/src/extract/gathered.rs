@@ -190,7 +190,7 @@ async fn inflated(
         .await?;
     let work = move || {
         let mut inflating =
-            std::pin::pin!(body::collect(inflate(packed.into(), coding, limit)?, limit));
+            std::pin::pin!(body::collect(inflate(packed.into(), coding, limit), limit));
         loop {
             // It is pending only to give way to other tasks, of which this thread has none.
             if let Poll::Ready(bytes) = inflating

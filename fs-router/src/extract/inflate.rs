@@ -1,4 +1,4 @@
-//! Inflating a compressed body as it arrives, a piece at a time and no further than its limit.
+//! Inflating a compressed body, a piece at a time and no further than its limit.
 
 use std::io;
 
@@ -6,7 +6,6 @@ use async_compression::tokio::bufread as codecs;
 use bytes::{Bytes, BytesMut};
 use futures_util::stream::{self, BoxStream};
 use futures_util::{StreamExt, TryStreamExt};
-use http_body::Body as _;
 use onion::{Body, Refusal};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt};
 use tokio_util::io::StreamReader;
@@ -115,7 +114,8 @@ decoders!(BrotliDecoder);
 #[cfg(feature = "zstd")]
 decoders!(ZstdDecoder);
 
-/// The most that a body may inflate to, and the most compressed bytes.
+/// The most that a body may inflate to, and the most compressed bytes, since any number of them can
+/// inflate to nothing.
 pub(crate) fn limits(limit: u64) -> [u64; 2] {
     // An app that lifts the limit may count the bytes on the wire instead, which a bomb gets past.
     let limit = if limit == UNLIMITED {
@@ -127,10 +127,11 @@ pub(crate) fn limits(limit: u64) -> [u64; 2] {
     [limit, limit.saturating_add(limit / 128 + 1024)]
 }
 
-/// What `body` inflates to. Its errors are [`Refused`].
-pub(crate) fn inflate(body: Body, coding: Coding, limit: u64) -> Result<Body, Refusal> {
+/// What `body` inflates to, once it has been gathered within its [`limits`]. Its errors are [`Refused`].
+pub(crate) fn inflate(body: Body, coding: Coding, limit: u64) -> Body {
     let [limit, _] = limits(limit);
-    let mut source = source(body, limit)?;
+    let packed = (body.into_data_stream()).map_err(|error| stop(unreadable(error)));
+    let mut source = StreamReader::new(packed.fuse().boxed());
     let opened = stream::once(async move {
         let first_byte = source.fill_buf().await?.first().copied();
         let inflater = Inflater {
@@ -144,22 +145,7 @@ pub(crate) fn inflate(body: Body, coding: Coding, limit: u64) -> Result<Body, Re
         let refused = error.downcast::<Refused>();
         refused.unwrap_or_else(|error| Refused(undecodable(coding, error)))
     });
-    Ok(Body::from_stream(pieces))
-}
-
-/// The compressed bytes have a limit too, since any number of them can inflate to nothing.
-fn source(body: Body, limit: u64) -> Result<Source, Refusal> {
-    let [_, mut room] = limits(limit);
-    if body.size_hint().lower() > room {
-        return Err(too_large(limit));
-    }
-    let pieces = body.into_data_stream().map(move |piece| {
-        let piece = piece.map_err(|error| stop(unreadable(error)))?;
-        let left = room.checked_sub(piece.len() as u64);
-        room = left.ok_or_else(|| stop(too_large(limit)))?;
-        Ok(piece)
-    });
-    Ok(StreamReader::new(pieces.fuse().boxed()))
+    Body::from_stream(pieces)
 }
 
 struct Inflater {

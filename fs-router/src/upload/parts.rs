@@ -64,7 +64,7 @@ pub(super) async fn receive(request: Request, fields: Fields<'_>) -> Result<Rece
         Some(coding) => {
             intake.expect(0);
             let packed = super::packed::gather(content, limits.upload, &folder).await?;
-            content = crate::extract::inflate::inflate(packed, coding, limits.upload)?;
+            content = crate::extract::inflate::inflate(packed, coding, limits.upload);
             // Text that a few bytes inflate to would not be counted in time.
             let most = (coding.window()).saturating_add(text_limit.min(limits.upload));
             Some(intake.budget().room(most, most).await?)

@@ -294,6 +294,10 @@ async fn bytes_that_inflate_to_nothing_have_a_limit_too() {
     let (body, taken) = in_pieces(&nothing, 1000);
     assert_refused(&post(limits, "gzip", body).await, 413, "limit of 1 KiB");
     assert_eq!(taken.load(Ordering::Relaxed), 3);
+    let (client, (body, taken)) = (photos(limits.upload(1024)), in_pieces(&nothing, 1000));
+    let response = upload(&client, "gzip").body(body).await;
+    assert_refused(&response, 413, "limit of 1 KiB");
+    assert_eq!(taken.load(Ordering::Relaxed), 3);
     assert_refused(&post(limits, "gzip", nothing).await, 413, "limit of 1 KiB");
 }
 
