@@ -1,5 +1,6 @@
 //! An issue tracker for many organisations, none of which can reach another's data.
 
+mod database;
 mod model;
 mod state;
 
@@ -13,11 +14,12 @@ use onion_logger::Logger;
 
 pub use crate::api::group_signed_in::middleware::middleware as signed_in;
 pub use crate::api::group_signed_in::orgs::param_org::middleware::middleware as members_only;
+pub use crate::database::Db;
 pub use crate::model::{Member, Project, Role, User};
 pub use crate::state::Tracker;
 
-/// The request's transaction. An app with one kind of database would name that in place of `Any`.
-pub type Tx = onion_transaction::Tx<sqlx::Any>;
+/// The request's transaction.
+pub type Tx = onion_transaction::Tx<Db>;
 
 /// The API under `/api`, with its document and its docs page.
 pub fn builder(tracker: Tracker) -> Builder {

@@ -56,11 +56,13 @@ pub async fn each_role_reaches_its_routes(world: &World) {
     assert_eq!(elsewhere, all);
 }
 
+#[cfg(not(feature = "postgres"))]
 #[tokio::test]
 async fn each_role_reaches_its_routes_and_no_others() {
     each_role_reaches_its_routes(&World::on_sqlite().await).await;
 }
 
+#[cfg(not(feature = "postgres"))]
 #[tokio::test]
 async fn a_child_under_the_wrong_parent_is_not_found() {
     let world = World::on_sqlite().await;
@@ -77,6 +79,7 @@ async fn a_child_under_the_wrong_parent_is_not_found() {
         .assert_status(404);
 }
 
+#[cfg(not(feature = "postgres"))]
 #[tokio::test]
 async fn a_stray_route_under_an_organisation_stops_the_start() {
     let world = World::on_sqlite().await;

@@ -1,8 +1,14 @@
 //! The tracker in process, with a database for each test.
+//!
+//! With the feature `postgres`, the tests on PostgreSQL are built in place of those on SQLite.
+#![cfg_attr(feature = "postgres", allow(unused))]
 
 mod access;
+#[cfg(not(feature = "postgres"))]
 mod hosts;
+#[cfg(feature = "postgres")]
 mod postgres;
+#[cfg(not(feature = "postgres"))]
 mod schemathesis;
 mod writes;
 
@@ -94,6 +100,16 @@ impl World {
             _folder: None,
         }
     }
+}
+
+#[tokio::test]
+async fn a_url_of_the_other_database_is_refused_with_the_feature_to_change() {
+    let (url, advice) = match cfg!(feature = "postgres") {
+        true => ("sqlite::memory:", "without the feature `postgres`"),
+        false => ("postgres:tracker", "with the feature `postgres`"),
+    };
+    let error = Tracker::open(url).await.unwrap_err().to_string();
+    assert!(error.contains(advice), "{error}");
 }
 
 #[track_caller]

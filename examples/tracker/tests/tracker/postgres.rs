@@ -2,7 +2,7 @@
 
 use fs_router::prelude::*;
 use fs_router::{Folder, Manifest, Route, TestClient};
-use sqlx::any::AnyPoolOptions;
+use sqlx::postgres::PgPoolOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use testkit::Postgres;
 use tracker::{Tracker, Tx, User};
@@ -51,7 +51,7 @@ async fn a_handler_without_its_where_sees_only_its_tenant_on_a_connection_that_a
     let postgres = Postgres::start();
     let url = role(&postgres, "tracker", "").await;
     let world = World::at(&url).await;
-    let pool = AnyPoolOptions::new()
+    let pool = PgPoolOptions::new()
         .max_connections(1)
         .connect(&url)
         .await

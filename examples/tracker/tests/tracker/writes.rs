@@ -138,6 +138,7 @@ macro_rules! on_sqlite {
     };
 }
 
+#[cfg(not(feature = "postgres"))]
 on_sqlite!(
     a_repeat_is_replayed_until_the_member_is_removed,
     of_changes_to_one_version_only_one_is_made_and_logged,

@@ -1,13 +1,11 @@
 use fs_router::prelude::*;
-use onion_transaction::Dialect;
 
-use crate::{Member, Tracker, Tx, User};
+use crate::{Member, Tx, User};
 
 /// Admits members. Others get a 404, and so do not learn which organisations there are.
 pub async fn middleware(
     Path(org): Path<String>,
     Provided(user): Provided<User>,
-    State(tracker): State<Tracker>,
     mut tx: Tx,
 ) -> Result<Provide<Member>, Error> {
     let member = sqlx::query_as("SELECT * FROM members WHERE org = $1 AND user_id = $2")
@@ -16,7 +14,7 @@ pub async fn middleware(
         .fetch_optional(&mut tx)
         .await?
         .ok_or_else(|| Error::not_found("You are in no such organisation"))?;
-    if tracker.dialect == Dialect::Postgres {
+    if cfg!(feature = "postgres") {
         // For row-level security. With `true`, it lasts only as long as the transaction.
         sqlx::query("SELECT set_config('tracker.org', $1, true)")
             .bind(&org)
