@@ -23,6 +23,7 @@ mod service;
 mod stack;
 mod start;
 mod steps;
+mod trace;
 mod vary;
 
 pub use axum_core::body::Body;
@@ -74,4 +75,5 @@ pub mod __private {
     #[cfg(feature = "__stand-ins")]
     pub use crate::steps::Skipped;
     pub use crate::steps::{FusedSteps, Sealed};
+    pub use crate::trace::Tracer;
 }

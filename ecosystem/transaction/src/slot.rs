@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use futures_util::future::BoxFuture;
 use onion::Request;
-use onion::http::Method;
+use onion::http::{HeaderName, HeaderValue, Method};
 use sqlx::Database;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedMappedMutexGuard, OwnedMutexGuard};
@@ -19,6 +19,8 @@ use crate::failure::{Failure, misuse};
 use crate::hooks::Hooks;
 use crate::settings::Settings;
 
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
 pub(crate) type Effect = BoxFuture<'static, ()>;
 
 /// The request's extension. When the last is dropped, what is still open rolls back.
@@ -27,6 +29,7 @@ pub(crate) struct Slot<DB: Database>(Arc<Shared<DB>>);
 struct Shared<DB: Database> {
     settings: Settings<DB>,
     is_write: bool,
+    request_id: Option<HeaderValue>,
     body: Incoming,
     /// Locked for as long as a statement runs.
     open: Arc<tokio::sync::Mutex<Option<Open<DB>>>>,
@@ -42,6 +45,8 @@ struct State {
     /// Why statements have failed since the last success.
     failure: Option<Failure>,
     has_failed_to_begin: bool,
+    /// Why it must not be committed, whatever the response is.
+    veto: Option<&'static str>,
     is_used: bool,
     is_over: bool,
     after_commit: Vec<Effect>,
@@ -93,6 +98,15 @@ impl<DB: Database> Slot<DB> {
         self.state().failure
     }
 
+    pub(crate) fn request_id(&self) -> Option<&str> {
+        self.0.request_id.as_ref()?.to_str().ok()
+    }
+
+    pub(crate) fn veto(&self, reason: &'static str) {
+        let mut state = self.state();
+        (state.veto, state.is_used) = (Some(reason), true);
+    }
+
     pub(crate) fn count_handle(&self, change: isize) {
         self.state().handles += change;
     }
@@ -124,6 +138,9 @@ impl<DB: Database> Slot<DB> {
         // A handler that ignores the error of its first statement must not look like a success.
         if state.has_failed_to_begin {
             return Err(misuse(NOT_BEGUN));
+        }
+        if let Some(reason) = state.veto {
+            return Err(misuse(reason));
         }
         let mut open = self.0.open.try_lock().map_err(|_| misuse(IN_USE))?;
         state.is_over = true;
@@ -176,6 +193,7 @@ impl<DB: Driver> Slot<DB> {
             settings: settings.clone(),
             // Over HTTP/2, a WebSocket opens with a CONNECT.
             is_write: !request.method().is_safe() && request.method() != Method::CONNECT,
+            request_id: request.headers().get(REQUEST_ID).cloned(),
             body: Incoming::of(request),
             open: Arc::default(),
             state: Mutex::default(),

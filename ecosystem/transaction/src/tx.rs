@@ -59,6 +59,20 @@ impl<DB: Driver> Tx<DB> {
     }
 }
 
+/// What the crates beside this one build on. Not part of the stable interface.
+#[doc(hidden)]
+impl<DB: Database> Tx<DB> {
+    /// Makes the commit fail with `reason`, even if the handler ignores the error that led to it.
+    pub fn veto(&mut self, reason: &'static str) {
+        self.slot.veto(reason);
+    }
+
+    /// The request's `x-request-id`, which a logger further out has set.
+    pub fn request_id(&self) -> Option<&str> {
+        self.slot.request_id()
+    }
+}
+
 impl<DB: Database> Drop for Tx<DB> {
     fn drop(&mut self) {
         self.lease = None;

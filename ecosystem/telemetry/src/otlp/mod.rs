@@ -2,6 +2,7 @@
 
 mod client;
 mod environment;
+mod later;
 
 use std::thread;
 
