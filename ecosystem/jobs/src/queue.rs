@@ -171,20 +171,22 @@ impl<DB: Backend> Queue<DB> {
     /// Where a job stands, whoever owns it. It is `None` for an unknown id, and from a day after
     /// the job is done. Ids can be guessed, so answer clients with [`status_for`](Self::status_for).
     pub async fn status(&self, id: i64) -> Result<Option<Status>, Error> {
-        Ok(self.row(id).await?.map(Status::of))
+        Ok(found(self.client.jobs().get(id).await)?.map(Status::of))
     }
 
     /// As [`status`](Self::status), but `None` too unless the job's [`owner`](Job::owner) is this one.
-    pub async fn status_for(&self, owner: &str, id: i64) -> Result<Option<Status>, Error> {
+    ///
+    /// It reads in `tx`, whose connection the check of the caller has often taken already. Requests
+    /// that each held one and waited for a second could use up the pool.
+    pub async fn status_for(
+        &self,
+        tx: &mut impl Transaction<DB>,
+        owner: &str,
+        id: i64,
+    ) -> Result<Option<Status>, Error> {
         let is_owned = |row: &JobRow| Metadata::of(row).owner.as_deref() == Some(owner);
-        Ok(self.row(id).await?.filter(is_owned).map(Status::of))
-    }
-
-    async fn row(&self, id: i64) -> Result<Option<JobRow>, Error> {
-        match self.client.jobs().get(id).await {
-            Err(riverqueue::Error::NotFound(_)) => Ok(None),
-            outcome => outcome.map(Some).map_err(Error::of_river),
-        }
+        let row = found(tx.row(&self.client, id).await)?;
+        Ok(row.filter(is_owned).map(Status::of))
     }
 
     /// Up to 100 of the jobs that have failed for good, the newest first. For the next ones, give
@@ -224,6 +226,13 @@ impl<DB: Backend> Queue<DB> {
 
     pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<i64>, Error> {
         Ok(DB::fetch(&mut *self.pool.acquire().await?, statement).await?)
+    }
+}
+
+fn found(row: Result<JobRow, riverqueue::Error>) -> Result<Option<JobRow>, Error> {
+    match row {
+        Err(riverqueue::Error::NotFound(_)) => Ok(None),
+        row => row.map(Some).map_err(Error::of_river),
     }
 }
 

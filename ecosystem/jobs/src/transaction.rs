@@ -2,8 +2,10 @@
 
 use futures_util::future::BoxFuture;
 use onion_transaction::Tx;
+use riverqueue::Client;
+use sqlx::Connection;
 
-use crate::backend::{Backend, Ids, Statement};
+use crate::backend::{Backend, Ids, Row, Statement};
 
 /// A request's [`Tx`], or an [`sqlx::Transaction`].
 #[diagnostic::on_unimplemented(
@@ -17,6 +19,9 @@ pub trait Sealed<DB>: Send {
 
     #[doc(hidden)]
     fn fetch(&mut self, statement: Statement) -> Ids<'_>;
+
+    #[doc(hidden)]
+    fn row<'a>(&'a mut self, client: &'a Client, id: i64) -> Row<'a>;
 
     /// Sees to it that the transaction is not committed.
     #[doc(hidden)]
@@ -32,6 +37,16 @@ impl<DB: Backend> Sealed<DB> for Tx<DB> {
 
     fn fetch(&mut self, statement: Statement) -> Ids<'_> {
         DB::fetch_in_request(self, statement)
+    }
+
+    fn row<'a>(&'a mut self, client: &'a Client, id: i64) -> Row<'a> {
+        Box::pin(async move {
+            let mut savepoint = DB::connection(self).await?.begin().await?;
+            let row = DB::row(client, &mut savepoint, id).await;
+            savepoint.rollback().await?;
+            DB::release(self);
+            row
+        })
     }
 
     fn veto(&mut self) -> BoxFuture<'_, ()> {
@@ -52,6 +67,10 @@ impl<DB: Backend> Sealed<DB> for sqlx::Transaction<'_, DB> {
 
     fn fetch(&mut self, statement: Statement) -> Ids<'_> {
         DB::fetch(self, statement)
+    }
+
+    fn row<'a>(&'a mut self, client: &'a Client, id: i64) -> Row<'a> {
+        DB::row(client, self, id)
     }
 
     fn veto(&mut self) -> BoxFuture<'_, ()> {

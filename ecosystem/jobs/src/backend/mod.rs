@@ -1,5 +1,51 @@
 //! The two databases, and the statements for which River has no call that fits.
 
+/// The methods of [`Driver`] that read the same for each database, but need its concrete type.
+macro_rules! calls {
+    ($migrator:ty) => {
+        fn client(pool: &Pool<Self>) -> ClientBuilder {
+            Client::builder(pool)
+        }
+
+        fn migrate(pool: &Pool<Self>) -> Migration<'_, Vec<i64>> {
+            Box::pin(async { <$migrator>::new(pool.clone()).migrate_up().await })
+        }
+
+        fn is_migrated(pool: &Pool<Self>) -> Migration<'_, bool> {
+            Box::pin(async {
+                Ok(<$migrator>::new(pool.clone())
+                    .validate(None)
+                    .await?
+                    .is_valid())
+            })
+        }
+
+        fn fetch(connection: &mut Self::Connection, statement: Statement) -> Ids<'_> {
+            Box::pin(statement.query().fetch_all(connection))
+        }
+
+        fn fetch_in_request(tx: &mut Tx<Self>, statement: Statement) -> Ids<'_> {
+            Box::pin(statement.query().fetch_all(tx))
+        }
+
+        fn connection(tx: &mut Tx<Self>) -> BoxFuture<'_, sqlx::Result<&mut Self::Connection>> {
+            Box::pin(tx.connection())
+        }
+
+        fn release(tx: &mut Tx<Self>) {
+            tx.release();
+        }
+
+        fn row<'a>(
+            client: &'a Client,
+            tx: &'a mut sqlx::Transaction<'_, Self>,
+            id: i64,
+        ) -> Row<'a> {
+            client.jobs().get(id).tx(tx).into_future()
+        }
+    };
+}
+
 #[cfg(feature = "postgres")]
 mod postgres;
 #[cfg(feature = "sqlite")]
@@ -7,7 +53,7 @@ mod sqlite;
 
 use futures_util::future::BoxFuture;
 use onion_transaction::Tx;
-use riverqueue::{ClientBuilder, migrate};
+use riverqueue::{Client, ClientBuilder, JobRow, migrate};
 use sqlx::query::QueryScalar;
 use sqlx::{Database, Encode, FromRow, Pool, Type};
 
@@ -19,6 +65,8 @@ pub trait Backend: Driver {}
 
 /// The jobs that a statement has touched.
 pub type Ids<'a> = BoxFuture<'a, sqlx::Result<Vec<i64>>>;
+
+pub type Row<'a> = BoxFuture<'a, Result<JobRow, riverqueue::Error>>;
 
 pub type Migration<'a, T> = BoxFuture<'a, Result<T, migrate::Error>>;
 
@@ -41,6 +89,15 @@ pub trait Driver: Database {
 
     #[doc(hidden)]
     fn fetch_in_request(tx: &mut Tx<Self>, statement: Statement) -> Ids<'_>;
+
+    #[doc(hidden)]
+    fn connection(tx: &mut Tx<Self>) -> BoxFuture<'_, sqlx::Result<&mut Self::Connection>>;
+
+    #[doc(hidden)]
+    fn release(tx: &mut Tx<Self>);
+
+    #[doc(hidden)]
+    fn row<'a>(client: &'a Client, tx: &'a mut sqlx::Transaction<'_, Self>, id: i64) -> Row<'a>;
 
     /// Sees to it that the open transaction is not committed.
     #[doc(hidden)]

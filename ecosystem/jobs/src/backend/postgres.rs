@@ -6,7 +6,7 @@ use riverqueue::migrate::PostgresMigrator;
 use riverqueue::{Client, ClientBuilder};
 use sqlx::{Executor, Pool, Postgres};
 
-use super::{Backend, Driver, Ids, Migration, Sql, Statement};
+use super::{Backend, Driver, Ids, Migration, Row, Sql, Statement};
 
 impl Backend for Postgres {}
 
@@ -50,30 +50,7 @@ impl Driver for Postgres {
             WHERE attempted_by[cardinality(attempted_by)] = $1 ORDER BY id",
     };
 
-    fn client(pool: &Pool<Self>) -> ClientBuilder {
-        Client::builder(pool)
-    }
-
-    fn migrate(pool: &Pool<Self>) -> Migration<'_, Vec<i64>> {
-        Box::pin(async { PostgresMigrator::new(pool.clone()).migrate_up().await })
-    }
-
-    fn is_migrated(pool: &Pool<Self>) -> Migration<'_, bool> {
-        Box::pin(async {
-            Ok(PostgresMigrator::new(pool.clone())
-                .validate(None)
-                .await?
-                .is_valid())
-        })
-    }
-
-    fn fetch(connection: &mut Self::Connection, statement: Statement) -> Ids<'_> {
-        Box::pin(statement.query().fetch_all(connection))
-    }
-
-    fn fetch_in_request(tx: &mut Tx<Self>, statement: Statement) -> Ids<'_> {
-        Box::pin(statement.query().fetch_all(tx))
-    }
+    calls!(PostgresMigrator);
 
     /// After any failed statement, PostgreSQL answers a `COMMIT` by rolling back.
     fn veto(connection: &mut Self::Connection) -> BoxFuture<'_, ()> {

@@ -10,7 +10,7 @@ use riverqueue::migrate::SqliteMigrator;
 use riverqueue::{Client, ClientBuilder};
 use sqlx::{Executor, Pool, Sqlite};
 
-use super::{Backend, Driver, Ids, Migration, Sql, Statement};
+use super::{Backend, Driver, Ids, Migration, Row, Sql, Statement};
 
 impl Backend for Sqlite {}
 
@@ -50,30 +50,7 @@ impl Driver for Sqlite {
         attempted: "SELECT id FROM river_job WHERE attempted_by ->> '$[#-1]' = $1 ORDER BY id",
     };
 
-    fn client(pool: &Pool<Self>) -> ClientBuilder {
-        Client::builder(pool)
-    }
-
-    fn migrate(pool: &Pool<Self>) -> Migration<'_, Vec<i64>> {
-        Box::pin(async { SqliteMigrator::new(pool.clone()).migrate_up().await })
-    }
-
-    fn is_migrated(pool: &Pool<Self>) -> Migration<'_, bool> {
-        Box::pin(async {
-            Ok(SqliteMigrator::new(pool.clone())
-                .validate(None)
-                .await?
-                .is_valid())
-        })
-    }
-
-    fn fetch(connection: &mut Self::Connection, statement: Statement) -> Ids<'_> {
-        Box::pin(statement.query().fetch_all(connection))
-    }
-
-    fn fetch_in_request(tx: &mut Tx<Self>, statement: Statement) -> Ids<'_> {
-        Box::pin(statement.query().fetch_all(tx))
-    }
+    calls!(SqliteMigrator);
 
     /// A hook turns every commit into a rollback, until there has been one.
     fn veto(connection: &mut Self::Connection) -> BoxFuture<'_, ()> {

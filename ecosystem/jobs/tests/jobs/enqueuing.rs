@@ -188,13 +188,17 @@ async fn a_status_is_shown_to_its_owner_alone<DB: Db>(pool: Pool<DB>) {
     let queue = open(&pool).await;
     let owned = enqueue(&queue, export("a", 1)).await;
     let nobodys = enqueue(&queue, note("")).await;
+    let status_for = async |owner, id| {
+        let mut tx = queue.begin().await.unwrap();
+        queue.status_for(&mut tx, owner, id).await.unwrap()
+    };
     for (owner, id) in [("b", owned), ("", nobodys), ("a", nobodys), ("a", -1)] {
-        assert!(queue.status_for(owner, id).await.unwrap().is_none());
+        assert!(status_for(owner, id).await.is_none());
     }
     let workers = workers(&queue).add(async |_: Export, _| Err("a secret"));
     workers.run_due().await.unwrap();
     assert_eq!(
-        serde_json::to_string(&queue.status_for("a", owned).await.unwrap()).unwrap(),
+        serde_json::to_string(&status_for("a", owned).await).unwrap(),
         r#"{"id":1,"name":"export","state":"waiting","attempts":1}"#
     );
 }
