@@ -1,16 +1,18 @@
-//! The middleware that `list` shows and `add` adds.
+//! The crates that `list` shows and `add` adds.
 
 use serde::Serialize;
 use toml_edit::{InlineTable, Value};
 
 use crate::error::{Error, Result, closest};
 use crate::source::Crate;
+use crate::template::{Template, template};
 
 #[derive(Serialize)]
 pub struct Middleware {
     pub name: &'static str,
     pub summary: &'static str,
-    /// An expression for `Onion::with`. It needs no import, and may use `?` on any error.
+    /// An expression for `Onion::with`. It needs no import, and may use `?` on any error. It is
+    /// empty for a crate that has a [`module`](Middleware::module) instead.
     pub usage: &'static str,
     /// What `usage` reads from the environment. Middleware with a secret guards one folder, so
     /// that the pages and the docs stay open.
@@ -27,7 +29,7 @@ pub struct Secret {
 
 /// In the order in which they work together, outermost first. A test holds it to the manual's table,
 /// and another holds that to the rules which the crates declare.
-pub static CATALOG: [Middleware; 16] = [
+pub static CATALOG: [Middleware; 18] = [
     Middleware {
         name: "telemetry",
         summary: "Measures and traces requests, for Prometheus and OpenTelemetry",
@@ -141,6 +143,18 @@ pub static CATALOG: [Middleware; 16] = [
         usage: "onion_cache::Cache::new()",
         secret: None,
     },
+    Middleware {
+        name: "jobs",
+        summary: "Runs jobs once a transaction has committed, and on schedules",
+        usage: "",
+        secret: None,
+    },
+    Middleware {
+        name: "feed",
+        summary: "Sends subscribers what transactions have committed, on every server",
+        usage: "",
+        secret: None,
+    },
 ];
 
 impl Middleware {
@@ -163,6 +177,16 @@ impl Middleware {
     /// Idempotency has no secret, but belongs behind the guards.
     pub fn is_for_a_folder(&self) -> bool {
         self.secret.is_some() || self.name == "idempotency"
+    }
+
+    /// The code that uses a crate which is no middleware. Such a crate works in a request's
+    /// transaction, and has a feature for each database.
+    pub fn module(&self) -> Option<Template> {
+        match self.name {
+            "jobs" => Some(template!("add/jobs.rs")),
+            "feed" => Some(template!("add/feed.rs")),
+            _ => None,
+        }
     }
 
     /// The name of another crate that [`usage`](Self::usage) needs, and what to write for it.

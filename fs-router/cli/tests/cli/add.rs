@@ -83,6 +83,31 @@ fn beside_a_transaction_keys_are_kept_in_it() {
     );
 }
 
+#[test]
+fn jobs_come_with_a_transaction_on_the_database_that_the_app_has() {
+    for (sqlx, feature, pool) in [
+        ("", "postgres", "PgPool"),
+        (
+            r#"sqlx = { version = "0.9", features = ["sqlite-bundled"] }"#,
+            "sqlite",
+            "SqlitePool",
+        ),
+    ] {
+        let app = Sandbox::app();
+        app.edit(
+            "Cargo.toml",
+            "[dependencies]",
+            &format!("[dependencies]\n{sqlx}"),
+        );
+        let printed = app.run(&["add", "jobs"]).success().stdout;
+        assert_eq!(in_use(&app), ["transaction", "jobs"]);
+        let line = format!("tower-onion-jobs = {{ git = \"{GIT}\", features = [\"{feature}\"] }}");
+        assert_has(&app.read("Cargo.toml"), &line);
+        assert_has(&printed, pool);
+        assert_has(&printed.to_lowercase(), &format!("queue<{feature}>"));
+    }
+}
+
 /// The shop's tests hold the manual to the rules of order.
 #[test]
 fn middleware_is_printed_in_the_order_of_the_manual() {

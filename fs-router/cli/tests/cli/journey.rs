@@ -100,14 +100,24 @@ fn add_all_middleware(app: &Sandbox) {
         .stdout;
     assert_eq!(printed.matches(".with(").count(), 15);
 
-    let (for_builder, guard) = printed.split_at(printed.find("// Save this").unwrap());
+    let parts = Vec::from_iter(printed.split("// Save this"));
+    let [for_builder, guard, jobs, feed] = parts[..] else {
+        panic!("{printed}");
+    };
+    let file = |part: &str| part.split_once('\n').unwrap().1.to_owned();
+    for (name, part) in [("jobs", jobs), ("feed", feed)] {
+        app.write(&format!("src/{name}.rs"), file(part));
+        // There is no database to open them on.
+        let module = format!("#[expect(dead_code)]\nmod {name};\n\nfn router()");
+        app.edit("src/main.rs", "fn router()", &module);
+    }
     app.edit(
         "src/main.rs",
         ".build()?",
         &format!("{for_builder}.build()?"),
     );
     app.run(&["new", "(staff)/orders"]).success();
-    app.write("src/api/(staff)/middleware.rs", guard);
+    app.write("src/api/(staff)/middleware.rs", file(guard));
     app.write(
         ".env",
         SECRETS

@@ -3,11 +3,12 @@
 mod manifest;
 
 use serde_json::json;
+use toml_edit::Value;
 
 use self::manifest::Manifest;
 use crate::catalog::{CATALOG, Middleware};
 use crate::error::Result;
-use crate::project::{self, PackageChoice};
+use crate::project::{self, App, PackageChoice};
 use crate::source::{CrateSource, SourceChoice};
 use crate::template::template;
 use crate::terminal;
@@ -19,7 +20,7 @@ Without --git or --path, the crates come from where the app's tower-fs-router do
 Example:
   fs-router add cors logger")]
 pub struct Add {
-    /// Middleware, as `fs-router list` names it
+    /// A crate, as `fs-router list` names it
     #[arg(required = true, value_name = "NAME", value_delimiter = ',')]
     names: Vec<String>,
     #[command(flatten)]
@@ -34,15 +35,23 @@ impl Add {
             .names
             .iter()
             .map(|name| Ok(Middleware::named(name)?.name));
-        let names = names.collect::<Result<Vec<_>>>()?;
+        let mut names = names.collect::<Result<Vec<_>>>()?;
+        let app = self.package.app()?;
+        let is_present =
+            |each: &Middleware| project::depends_on(&app.package, &each.as_crate().package);
+        let needs_transaction =
+            |each: &Middleware| names.contains(&each.name) && each.module().is_some();
+        if CATALOG.iter().any(needs_transaction) && !is_present(Middleware::named("transaction")?) {
+            names.push("transaction");
+        }
         let wanted: Vec<_> = CATALOG
             .iter()
             .filter(|each| names.contains(&each.name))
             .collect();
 
-        let app = self.package.app()?;
-        let (present, missing): (Vec<_>, Vec<_>) = (wanted.iter().map(|each| each.as_crate()))
-            .partition(|each| project::depends_on(&app.package, &each.package));
+        let database = database_of(&app);
+        let (present, missing): (Vec<&Middleware>, Vec<_>) =
+            wanted.iter().partition(|each| is_present(each));
         if !missing.is_empty() {
             let mut manifest = Manifest::read(&app)?;
             let chosen = self.source.source()?;
@@ -51,11 +60,13 @@ impl Add {
             let source = chosen.or_else(|| manifest.router_source());
             let source = source.map_or_else(CrateSource::installed, Ok)?;
             for each in &missing {
-                let inherited = manifest.inherited(&each.package).filter(|_| may_inherit);
-                manifest.add(
-                    &each.package,
-                    inherited.unwrap_or_else(|| source.dependency(each)),
-                )?;
+                let added = each.as_crate();
+                let inherited = manifest.inherited(&added.package).filter(|_| may_inherit);
+                let mut dependency = inherited.unwrap_or_else(|| source.dependency(&added));
+                if each.module().is_some() {
+                    dependency.insert("features", Value::from_iter([database.to_lowercase()]));
+                }
+                manifest.add(&added.package, dependency)?;
             }
             for (name, dependency) in wanted.iter().filter_map(|each| each.companion()) {
                 if !project::depends_on(&app.package, name) {
@@ -66,18 +77,30 @@ impl Add {
         }
 
         for each in &present {
-            terminal::status("Present", &each.package);
+            terminal::status("Present", &each.as_crate().package);
         }
         for each in &missing {
-            terminal::status("Added", &each.package);
+            terminal::status("Added", &each.as_crate().package);
         }
-        print_usage(&wanted)
+        print_usage(&wanted, database)
     }
 }
 
-fn print_usage(wanted: &[&Middleware]) -> Result {
+/// sqlx's name for it. It is PostgreSQL unless the app has asked sqlx for SQLite alone.
+fn database_of(app: &App) -> &'static str {
+    let sqlx = (app.package.dependencies.iter()).filter(|each| each.name == "sqlx");
+    let features = Vec::from_iter(sqlx.flat_map(|each| &each.features));
+    let has = |driver| features.iter().any(|feature| feature.starts_with(driver));
+    match has("sqlite") && !has("postgres") {
+        true => "Sqlite",
+        false => "Postgres",
+    }
+}
+
+fn print_usage(wanted: &[&Middleware], database: &str) -> Result {
+    let middleware = wanted.iter().filter(|each| each.module().is_none());
     let (guards, others): (Vec<&Middleware>, _) =
-        wanted.iter().partition(|each| each.is_for_a_folder());
+        middleware.partition(|each| each.is_for_a_folder());
     let has = |name| wanted.iter().any(|each| each.name == name);
     let is_exactly_once = has("transaction") && has("idempotency");
     for (template, middleware) in [
@@ -86,9 +109,16 @@ fn print_usage(wanted: &[&Middleware]) -> Result {
     ] {
         if !middleware.is_empty() {
             let values = json!({ "middleware": middleware, "is_exactly_once": is_exactly_once });
-            let code = template.render(values)?;
+            let mut code = template.render(values)?;
+            if database == "Sqlite" {
+                code = code.replace("PgPool", "SqlitePool");
+            }
             terminal::print(format_args!("\n{}", code.trim_end()))?;
         }
+    }
+    for template in wanted.iter().filter_map(|each| each.module()) {
+        let code = template.render(json!({ "database": database }))?;
+        terminal::print(format_args!("\n{}", code.trim_end()))?;
     }
     for secret in wanted.iter().filter_map(|each| each.secret.as_ref()) {
         terminal::note(format_args!(
