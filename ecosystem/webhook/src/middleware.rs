@@ -105,7 +105,7 @@ impl Webhook {
         self
     }
 
-    /// The headers with which the sender would deliver `body` now, for a test. They are signed with
+    /// The headers with which the sender would deliver `body` now, for a test or to send your own. They are signed with
     /// the first secret. Only Standard Webhooks has a place for the `id`.
     pub fn sign(&self, id: &str, body: impl AsRef<[u8]>) -> Vec<(&'static str, String)> {
         self.scheme.write(id, now(), |prefix| {

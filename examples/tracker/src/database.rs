@@ -1,7 +1,7 @@
 //! The one database that the tracker is built for.
 
 use fs_router::BoxError;
-use sqlx::Pool;
+use sqlx::{Executor, Pool};
 
 /// SQLite, or PostgreSQL with the feature `postgres`.
 #[cfg(not(feature = "postgres"))]
@@ -37,4 +37,17 @@ pub async fn open(url: &str) -> Result<Pool<Db>, BoxError> {
     }
     sqlx::migrate!("migrations/postgres").run(&pool).await?;
     Ok(pool)
+}
+
+/// Lets `transaction` past row-level security, to the rows of `org`. SQLite has no such thing.
+pub async fn set_tenant(
+    transaction: impl Executor<'_, Database = Db>,
+    org: &str,
+) -> sqlx::Result<()> {
+    if cfg!(feature = "postgres") {
+        // With `true`, it lasts only as long as the transaction.
+        let set = sqlx::query("SELECT set_config('tracker.org', $1, true)");
+        set.bind(org).execute(transaction).await?;
+    }
+    Ok(())
 }

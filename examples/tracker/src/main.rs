@@ -4,13 +4,19 @@ use std::env;
 
 use fs_router::BoxError;
 use onion_cors::Cors;
-use tracker::Tracker;
+use tracker::{Tracker, WebhookReceiver};
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
     let url = env::var("DATABASE_URL").unwrap_or_else(|_| "sqlite://tracker.db?mode=rwc".into());
     let origin = env::var("WEB_ORIGIN").ok();
     let cors = origin.map(|origin| Cors::origins([origin])).transpose()?;
-    let builder = tracker::builder(Tracker::open(&url).await?).middleware(cors);
-    Ok(builder.build()?.serve_from_env().await?)
+    let mut tracker = Tracker::open(&url).await?;
+    if let Ok(url) = env::var("WEBHOOK_URL") {
+        let secret = env::var("WEBHOOK_SECRET").or(Err("WEBHOOK_URL needs a WEBHOOK_SECRET"))?;
+        tracker.webhook = Some(WebhookReceiver::new(&url, &secret)?);
+    }
+    let workers = tracker::workers(&tracker);
+    let router = tracker::builder(tracker).middleware(cors).build()?;
+    Ok(workers.run(router.serve_from_env()).await??)
 }

@@ -74,7 +74,7 @@ pub struct Project {
     pub name: String,
 }
 
-#[derive(Clone, Serialize, JsonSchema, FromRow)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema, FromRow)]
 pub struct Issue {
     pub id: i64,
     pub title: String,

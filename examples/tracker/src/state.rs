@@ -2,10 +2,12 @@
 
 use fs_router::BoxError;
 use onion_idempotency::InTransaction;
+use onion_jobs::Queue;
 use onion_jwt_auth::JwtAuth;
 use sqlx::Pool;
 
 use crate::database::{self, Db};
+use crate::webhook::WebhookReceiver;
 
 /// The app's state.
 #[derive(Clone, Debug)]
@@ -14,6 +16,10 @@ pub struct Tracker {
     pub pool: Pool<Db>,
     /// Signs and verifies tokens, with a secret that the first migration has drawn.
     pub auth: JwtAuth,
+    /// The jobs.
+    pub queue: Queue<Db>,
+    /// Who is told of new issues, if anyone.
+    pub webhook: Option<WebhookReceiver>,
 }
 
 impl Tracker {
@@ -21,10 +27,17 @@ impl Tracker {
     pub async fn open(url: &str) -> Result<Self, BoxError> {
         let pool = database::open(url).await?;
         InTransaction::create_table(&pool).await?;
+        let queue = Queue::new(pool.clone())?;
+        queue.migrate().await?;
         let secret: String = sqlx::query_scalar("SELECT token_secret FROM settings")
             .fetch_one(&pool)
             .await?;
         let auth = JwtAuth::hs256(secret)?;
-        Ok(Self { pool, auth })
+        Ok(Self {
+            pool,
+            auth,
+            queue,
+            webhook: None,
+        })
     }
 }

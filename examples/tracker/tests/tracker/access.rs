@@ -21,6 +21,7 @@ async fn reach(client: &TestClient, org: &str) -> Vec<String> {
 
 pub async fn each_role_reaches_its_routes(world: &World) {
     let reads = [
+        "GET /exports/{id}",
         "GET /members",
         "GET /projects",
         "GET /projects/{project}",
@@ -29,6 +30,7 @@ pub async fn each_role_reaches_its_routes(world: &World) {
     ];
     let writes = [
         "PATCH /projects/{project}/issues/{id}",
+        "POST /exports",
         "POST /projects",
         "POST /projects/{project}/issues",
     ];

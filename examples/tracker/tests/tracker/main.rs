@@ -6,6 +6,7 @@
 mod access;
 #[cfg(not(feature = "postgres"))]
 mod hosts;
+mod jobs;
 #[cfg(feature = "postgres")]
 mod postgres;
 #[cfg(not(feature = "postgres"))]

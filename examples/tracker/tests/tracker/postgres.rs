@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use testkit::Postgres;
 use tracker::{Tracker, Tx, User};
 
-use crate::{World, access, writes};
+use crate::{World, access, jobs, writes};
 
 /// The URL of a role with these attributes, which owns a new database.
 async fn role(postgres: &Postgres, name: &str, attributes: &str) -> String {
@@ -36,6 +36,15 @@ async fn access_and_writes_are_as_on_sqlite() {
     writes::of_changes_to_one_version_only_one_is_made_and_logged(&world).await;
     writes::a_list_pages_by_several_columns(&world).await;
     writes::a_broken_constraint_is_the_clients_mistake(&world).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn jobs_work_under_row_level_security() {
+    let postgres = Postgres::start();
+    let world = World::at(&role(&postgres, "tracker", "").await).await;
+    jobs::an_export_is_for_its_organisation_alone_until_it_is_cleaned_up(&world).await;
+    jobs::a_new_issue_is_delivered_until_it_is_taken(&world).await;
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 use fs_router::prelude::*;
 
-use crate::{Member, Tx, User};
+use crate::{Member, Tx, User, database};
 
 /// Admits members. Others get a 404, and so do not learn which organisations there are.
 pub async fn middleware(
@@ -14,12 +14,6 @@ pub async fn middleware(
         .fetch_optional(&mut tx)
         .await?
         .ok_or_else(|| Error::not_found("You are in no such organisation"))?;
-    if cfg!(feature = "postgres") {
-        // For row-level security. With `true`, it lasts only as long as the transaction.
-        sqlx::query("SELECT set_config('tracker.org', $1, true)")
-            .bind(&org)
-            .execute(&mut tx)
-            .await?;
-    }
+    database::set_tenant(&mut tx, &org).await?;
     Ok(Provide(member))
 }

@@ -2,8 +2,9 @@ use fs_router::prelude::*;
 use fs_router::{Page, Paging, Tagged};
 use onion_transaction::Constraints;
 
+use crate::jobs::announce::Announce;
 use crate::model::Issue;
-use crate::{Project, Tx};
+use crate::{Project, Tracker, Tx};
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Listing {
@@ -59,6 +60,7 @@ pub struct NewIssue {
 
 /// Open an issue
 pub async fn post(
+    State(tracker): State<Tracker>,
     Provided(project): Provided<Project>,
     mut tx: Tx,
     Json(new): Json<NewIssue>,
@@ -66,12 +68,20 @@ pub async fn post(
     let issue: Issue = sqlx::query_as(
         "INSERT INTO issues (org, project, title, priority) VALUES ($1, $2, $3, $4) RETURNING *",
     )
-    .bind(project.org)
+    .bind(&project.org)
     .bind(project.id)
     .bind(new.title)
     .bind(new.priority.unwrap_or(3))
     .fetch_one(&mut tx)
     .await
     .or_refuse()?;
+    if tracker.webhook.is_some() {
+        let announce = Announce {
+            org: project.org.clone(),
+            project: project.id,
+            issue: issue.clone(),
+        };
+        tracker.queue.enqueue(&mut tx, announce).await?;
+    }
     Ok(Tagged(issue.version, Created(issue)))
 }

@@ -1,0 +1,8 @@
+-- The id is that of the job which has made it. `made_at` is in Unix time.
+CREATE TABLE exports (
+    id BIGINT PRIMARY KEY,
+    org TEXT NOT NULL REFERENCES orgs,
+    issues TEXT NOT NULL,
+    made_at BIGINT NOT NULL
+);
+CREATE INDEX exports_by_org ON exports (org, made_at);
