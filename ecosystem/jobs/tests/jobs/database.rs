@@ -6,6 +6,7 @@ use axum::Router;
 use futures_util::future::BoxFuture;
 use onion_jobs::Backend;
 use onion_transaction::{Transactions, Tx};
+use riverqueue::migrate::{Direction, MigrateOpts, PostgresMigrator, SqliteMigrator};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, Executor, PgPool, Pool, Postgres, Row, Sqlite, SqlitePool};
 
@@ -22,6 +23,9 @@ pub trait Db: Backend {
     fn note_in_request<'a>(tx: &'a mut Tx<Self>, text: &'a str) -> Written<'a>;
 
     fn with_transactions(routes: Router, pool: &Pool<Self>) -> Router;
+
+    /// Makes the tables as that version of River's schema has them.
+    async fn migrate_to(pool: &Pool<Self>, version: i64);
 
     fn choose<T>(postgres: T, sqlite: T) -> T {
         if Self::NAME == "SQLite" {
@@ -42,7 +46,7 @@ pub trait Db: Backend {
 }
 
 macro_rules! db {
-    ($($database:ty),*) => {$(
+    ($($database:ty: $migrator:ty),*) => {$(
         impl Db for $database {
             async fn texts(pool: &Pool<Self>, sql: &str) -> Vec<String> {
                 let rows = pool.fetch_all(AssertSqlSafe(sql)).await.unwrap();
@@ -59,6 +63,11 @@ macro_rules! db {
                 Box::pin(async { insert.await.map(drop) })
             }
 
+            async fn migrate_to(pool: &Pool<Self>, version: i64) {
+                let options = MigrateOpts::new().with_target_version(version);
+                <$migrator>::new(pool.clone()).migrate(Direction::Up, options).await.unwrap();
+            }
+
             fn with_transactions(routes: Router, pool: &Pool<Self>) -> Router {
                 routes.layer(Transactions::new(pool.clone()))
             }
@@ -66,7 +75,7 @@ macro_rules! db {
     )*};
 }
 
-db!(Postgres, Sqlite);
+db!(Postgres: PostgresMigrator, Sqlite: SqliteMigrator);
 
 pub async fn sqlite(folder: &Path) -> SqlitePool {
     let options = SqliteConnectOptions::new()

@@ -26,6 +26,7 @@ macro_rules! on_both {
 mod attempts;
 mod database;
 mod enqueuing;
+mod format;
 mod releases;
 mod running;
 
