@@ -85,10 +85,11 @@ impl Export {
     where
         S: Subscriber + for<'span> LookupSpan<'span> + Send + Sync,
     {
-        // The logger's span would only repeat the request's.
+        // The logger's span would only repeat the request's, and River's the job's, in a trace of its own.
         let wanted = Targets::new()
             .with_default(LevelFilter::INFO)
-            .with_target("onion_logger", LevelFilter::OFF);
+            .with_target("onion_logger", LevelFilter::OFF)
+            .with_target("riverqueue", LevelFilter::OFF);
         self.tracers.as_ref().map(|tracers| {
             tracing_opentelemetry::layer()
                 .with_tracer(tracers.tracer_with_scope(scope()))

@@ -1,6 +1,7 @@
 //! Spans and metrics, as a collector and Prometheus get them.
 
 mod collector;
+mod jobs;
 mod metrics;
 mod setup;
 mod spans;
