@@ -46,14 +46,14 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// and `message`. Close a plain `EventSource` on `end`, or it starts the stream again.
 ///
 /// A client that has had no event has no id to resume from, so a stream that starts "from now"
-/// should begin with one, such as the current state. To resume from a table, subscribe first, then
-/// send the rows after the last id, and skip what comes twice.
+/// needs a [`start_id`](Self::start_id). To resume from a database, use tower-onion-feed.
 ///
 /// In OpenAPI, the item's schema is the media type's `schema`, marked with `x-stream`.
 #[must_use]
 pub struct Events<T> {
     items: Items<T>,
     id: Option<Id<T>>,
+    start_id: Option<String>,
     keep_alive: Duration,
     expiry: Option<Instant>,
 }
@@ -74,6 +74,7 @@ impl<T: 'static> Events<T> {
         Self {
             items: items::erase(items),
             id: None,
+            start_id: None,
             keep_alive: KEEP_ALIVE,
             expiry: None,
         }
@@ -83,6 +84,15 @@ impl<T: 'static> Events<T> {
     /// again. An id with a control character is an error.
     pub fn id(mut self, id: impl Fn(&T) -> String + Send + 'static) -> Self {
         self.id = Some(Box::new(id));
+        self
+    }
+
+    /// The id after which the items begin. It goes first, in an event named `start`, so that a client
+    /// which loses its connection before the first item misses none.
+    ///
+    /// The TypeScript client and an `EventSource`'s `onmessage` do not show that event.
+    pub fn start_id(mut self, id: impl Into<String>) -> Self {
+        self.start_id = Some(id.into());
         self
     }
 
@@ -107,17 +117,20 @@ impl<T: 'static> Events<T> {
 impl<T: Serialize> Events<T> {
     fn event(&self, item: &T) -> Result<Event, Refusal> {
         let event = match self.id.as_ref().map(|id| id(item)) {
-            Some(id) if id.contains(char::is_control) => {
-                return Err(Refusal::internal(format!(
-                    "{id:?} cannot be the id of an event"
-                )));
-            }
-            Some(id) => Event::default().id(id),
+            Some(id) => with_id(id)?,
             None => Event::default(),
         };
         let json = crate::response::json::to_vec(item)?;
         Ok(event.data(str::from_utf8(&json)?))
     }
+}
+
+fn with_id(id: String) -> Result<Event, Refusal> {
+    if id.contains(char::is_control) {
+        let cause = format!("{id:?} cannot be the id of an event");
+        return Err(Refusal::internal(cause));
+    }
+    Ok(Event::default().id(id))
 }
 
 /// axum's own keep-alive sets its timer anew for each item.
@@ -140,6 +153,14 @@ impl<T: Serialize> Stream for Sending<T> {
         };
         if let Some(notice) = this.notice.take() {
             return Poll::Ready(Some(Ok(notice)));
+        }
+        if let Some(id) = events.start_id.take() {
+            // Some parsers drop the id of an event with no data.
+            let start = with_id(id).map(|event| event.event("start").data("null"));
+            return Poll::Ready(Some(Ok(start.unwrap_or_else(|refusal| {
+                this.events = None;
+                failure(refusal)
+            }))));
         }
         let time_left =
             (events.expiry).map(|expiry| expiry.saturating_duration_since(Instant::now()));

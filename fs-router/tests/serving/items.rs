@@ -83,6 +83,20 @@ async fn max_age_ends_a_stream_on_time_whether_it_is_idle_or_busy() {
     assert_eq!(Reply::read(busy).await.text(), ": max-age\n\n");
 }
 
+#[tokio::test(start_paused = true)]
+async fn a_stream_that_ends_before_its_first_item_has_told_where_it_started() {
+    let from = async |id| {
+        let events = Events::<u8>::new(stream::pending()).start_id(id);
+        Reply::read(events.max_age(Duration::ZERO).into_response()).await
+    };
+    assert_eq!(
+        from("7").await.text(),
+        "id: 7\nevent: start\ndata: null\n\n: max-age\n\n"
+    );
+    let forged = from("7\ndata: 8").await;
+    assert!(forged.text().starts_with("event: error\n") && forged.text().ends_with("}\n\n"));
+}
+
 #[tokio::test]
 async fn at_shutdown_events_end_cleanly_but_are_not_finished() {
     let endless = async || Events::new(stream::iter([1]).chain(stream::pending()));

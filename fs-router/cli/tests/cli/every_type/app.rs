@@ -122,6 +122,12 @@ fn club() -> Folder {
             let first = last.parse::<u32>()?.map_or(0, |last| last + 1);
             Ok(Events::new(ticks(first)).id(u32::to_string).keep_alive(MOMENT).max_age(3 * MOMENT))
         }
+        GET "quiet" (last: LastEventId) -> Events<u8> {
+            match last.get() {
+                Some("7") => Events::new(stream::iter([8])),
+                _ => Events::new(stream::pending()).start_id("7").max_age(MOMENT),
+            }
+        }
         GET "state" () -> Events<u8> { Events::new(stream::iter([1]).chain(stream::pending())).max_age(MOMENT) }
     };
     Folder::new().folder("club", club.middleware(check))

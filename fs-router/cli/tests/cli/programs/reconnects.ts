@@ -33,6 +33,9 @@ is<number[]>(upTo(60))(await take(60, await ok(ann.GET("/club/news"))));
 assert(connections >= 4);
 await isCutOff;
 
+// A client that has had no item yet goes on from where its stream started.
+is<number[]>([8])(await take(1, await ok(ann.GET("/club/quiet"))));
+
 // Without ids, each connection is a new stream.
 is<number[]>([1, 1, 1])(await take(3, await ok(ann.GET("/club/state"))));
 
