@@ -61,25 +61,16 @@ impl Postgres {
     /// Suspends its processes, so that connections stay open and get no answer, until the value
     /// that it returns is dropped.
     pub fn freeze(&self) -> impl Drop + '_ {
-        struct Frozen(Vec<String>);
-
-        impl Drop for Frozen {
-            fn drop(&mut self) {
-                drop(Command::new("kill").arg("-CONT").args(&self.0).output());
-            }
-        }
-
         let lock = std::fs::read_to_string(self.folder.path().join("data/postmaster.pid")).unwrap();
         let server = lock.lines().next().unwrap();
         let children = Command::new("pgrep").args(["-P", server]).output().unwrap();
         let children = String::from_utf8(children.stdout).unwrap();
-        let all = Vec::from_iter(children.lines().chain([server]).map(String::from));
-        Command::new("kill")
-            .arg("-STOP")
-            .args(&all)
-            .output()
-            .unwrap();
-        Frozen(all)
+        Frozen::new(children.lines().chain([server]).map(String::from).collect())
+    }
+
+    /// The same for some of its connections, by their `pid` in `pg_stat_activity`.
+    pub fn freeze_only(&self, backends: &[i64]) -> impl Drop + '_ {
+        Frozen::new(backends.iter().map(i64::to_string).collect())
     }
 
     /// Starts a PgBouncer in transaction mode, with so many connections to this cluster. Gives its
@@ -136,6 +127,22 @@ impl Postgres {
     fn run(&self, program: &str, arguments: &[&str]) {
         let output = self.command(program).args(arguments).output().unwrap();
         assert!(output.status.success(), "{program}: {output:?}");
+    }
+}
+
+struct Frozen(Vec<String>);
+
+impl Frozen {
+    fn new(processes: Vec<String>) -> Self {
+        let stop = Command::new("kill").arg("-STOP").args(&processes).output();
+        stop.unwrap();
+        Self(processes)
+    }
+}
+
+impl Drop for Frozen {
+    fn drop(&mut self) {
+        drop(Command::new("kill").arg("-CONT").args(&self.0).output());
     }
 }
 
