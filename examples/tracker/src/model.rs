@@ -74,7 +74,7 @@ pub struct Project {
     pub name: String,
 }
 
-#[derive(Clone, Deserialize, Serialize, JsonSchema, FromRow)]
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema, FromRow)]
 pub struct Issue {
     pub id: i64,
     pub title: String,
@@ -85,10 +85,28 @@ pub struct Issue {
     pub version: i64,
 }
 
-#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema, sqlx::Type)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema, sqlx::Type)]
 #[serde(rename_all = "lowercase")]
 #[repr(i64)]
 pub enum Status {
     Open = 0,
     Closed = 1,
+}
+
+/// What an organisation's live feed tells of.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Change {
+    IssueOpened {
+        project: i64,
+        issue: Issue,
+    },
+    IssueChanged {
+        project: i64,
+        issue: Issue,
+    },
+    /// Its issues have gone with it.
+    ProjectDeleted {
+        project: i64,
+    },
 }

@@ -1,12 +1,14 @@
 //! What all routes share.
 
 use fs_router::BoxError;
+use onion_feed::Feed;
 use onion_idempotency::InTransaction;
 use onion_jobs::Queue;
 use onion_jwt_auth::JwtAuth;
 use sqlx::Pool;
 
 use crate::database::{self, Db};
+use crate::model::Change;
 use crate::webhook::WebhookReceiver;
 
 /// The app's state.
@@ -18,6 +20,8 @@ pub struct Tracker {
     pub auth: JwtAuth,
     /// The jobs.
     pub queue: Queue<Db>,
+    /// The changes, with each organisation as a topic.
+    pub feed: Feed<Db, Change>,
     /// Who is told of new issues, if anyone.
     pub webhook: Option<WebhookReceiver>,
 }
@@ -29,6 +33,8 @@ impl Tracker {
         InTransaction::create_table(&pool).await?;
         let queue = Queue::new(pool.clone())?;
         queue.migrate().await?;
+        let feed = Feed::new(pool.clone(), "changes");
+        feed.migrate().await?;
         let secret: String = sqlx::query_scalar("SELECT token_secret FROM settings")
             .fetch_one(&pool)
             .await?;
@@ -37,6 +43,7 @@ impl Tracker {
             pool,
             auth,
             queue,
+            feed,
             webhook: None,
         })
     }

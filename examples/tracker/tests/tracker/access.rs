@@ -21,6 +21,7 @@ async fn reach(client: &TestClient, org: &str) -> Vec<String> {
 
 pub async fn each_role_reaches_its_routes(world: &World) {
     let reads = [
+        "GET /changes",
         "GET /exports/{id}",
         "GET /members",
         "GET /projects",

@@ -4,6 +4,7 @@
 #![cfg_attr(feature = "postgres", allow(unused))]
 
 mod access;
+mod changes;
 #[cfg(not(feature = "postgres"))]
 mod hosts;
 mod jobs;

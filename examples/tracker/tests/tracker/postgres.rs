@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use testkit::Postgres;
 use tracker::{Tracker, Tx, User};
 
-use crate::{World, access, jobs, writes};
+use crate::{World, access, changes, jobs, writes};
 
 /// The URL of a role with these attributes, which owns a new database.
 async fn role(postgres: &Postgres, name: &str, attributes: &str) -> String {
@@ -36,6 +36,7 @@ async fn access_and_writes_are_as_on_sqlite() {
     writes::of_changes_to_one_version_only_one_is_made_and_logged(&world).await;
     writes::a_list_pages_by_several_columns(&world).await;
     writes::a_broken_constraint_is_the_clients_mistake(&world).await;
+    changes::members_follow_what_commits_in_their_organisation(&world).await;
 }
 
 #[tokio::test]

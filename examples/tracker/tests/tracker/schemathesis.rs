@@ -61,7 +61,9 @@ async fn judge(world: &World, builder: Builder) -> (bool, String) {
             "all",
             "--exclude-method",
             "DELETE",
-        ]);
+        ])
+        // Its response does not end.
+        .args(["--exclude-path", "/api/orgs/{org}/changes"]);
     let Output {
         status,
         stdout,

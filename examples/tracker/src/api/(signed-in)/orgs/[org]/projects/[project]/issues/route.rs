@@ -3,7 +3,7 @@ use fs_router::{Page, Paging, Tagged};
 use onion_transaction::Constraints;
 
 use crate::jobs::announce::Announce;
-use crate::model::Issue;
+use crate::model::{Change, Issue};
 use crate::{Project, Tracker, Tx};
 
 #[derive(Deserialize, JsonSchema)]
@@ -75,6 +75,11 @@ pub async fn post(
     .fetch_one(&mut tx)
     .await
     .or_refuse()?;
+    let opened = Change::IssueOpened {
+        project: project.id,
+        issue: issue.clone(),
+    };
+    tracker.feed.publish(&mut tx, &project.org, &opened).await?;
     if tracker.webhook.is_some() {
         let announce = Announce {
             org: project.org.clone(),

@@ -1,8 +1,8 @@
 use fs_router::prelude::*;
 use fs_router::{IfMatch, Tagged};
 
-use crate::Tx;
-use crate::model::{Issue, Status};
+use crate::model::{Change, Issue, Status};
+use crate::{Project, Tracker, Tx};
 
 /// Show an issue
 pub async fn get(Provided(issue): Provided<Issue>) -> Tagged<i64, Json<Issue>> {
@@ -20,6 +20,8 @@ pub struct IssueChange {
 
 /// Change an issue
 pub async fn patch(
+    State(tracker): State<Tracker>,
+    Provided(project): Provided<Project>,
     Provided(issue): Provided<Issue>,
     if_match: IfMatch,
     mut tx: Tx,
@@ -38,5 +40,13 @@ pub async fn patch(
     .ok_or_else(|| Error::not_found("The issue has just been deleted"))?;
     // The update holds the row's lock, and a refusal rolls it back.
     if_match.check(issue.version - 1)?;
+    let changed = Change::IssueChanged {
+        project: project.id,
+        issue: issue.clone(),
+    };
+    tracker
+        .feed
+        .publish(&mut tx, &project.org, &changed)
+        .await?;
     Ok(Tagged(issue.version, Json(issue)))
 }
