@@ -40,7 +40,22 @@ pub struct Contract {
     pub step: Option<usize>,
     /// What a router's own describe-only middleware says.
     pub label: Option<Arc<dyn Any + Send + Sync>>,
+    /// The middleware itself, as an `Alone`.
+    #[cfg(feature = "__alone")]
+    pub alone: Option<Arc<dyn Any + Send + Sync>>,
+    /// Which other origins it lets in by name.
+    pub names_origin: Option<OriginRule>,
+    /// The path and the JSON of a document that its refusals point to, and that anyone may read.
+    pub published: Option<(String, String)>,
 }
+
+/// Whether it holds for the value of an `Origin` header.
+pub type OriginRule = Arc<dyn Fn(&http::HeaderValue) -> bool + Send + Sync>;
+
+/// The extension of a success that reports a failure in its body, as that of a tool call does.
+/// Nothing may be committed for it.
+#[derive(Clone, Copy, Debug)]
+pub struct Failed;
 
 /// What the form of a middleware shows about its refusing requests.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

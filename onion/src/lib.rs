@@ -59,7 +59,7 @@ pub type Response = http::Response<Body>;
 pub mod __private {
     pub use crate::chain::{Chain, Slot, pass};
     pub use crate::contract::{
-        Argument, Contract, Dependent, Function, Refuses, Subject, Type, warn,
+        Argument, Contract, Dependent, Failed, Function, OriginRule, Refuses, Subject, Type, warn,
     };
     pub use crate::foreign::described_layer;
     pub use crate::future::{Answer, BoxFuture, boxed};
@@ -70,6 +70,8 @@ pub mod __private {
         Rejections, catch, catch_answer, catch_future, declared, find_renderers_with, render,
         resume_panic,
     };
+    #[cfg(feature = "__alone")]
+    pub use crate::stack::Alone;
     pub use crate::stack::{Attach, Cut, Noted};
     pub use crate::start::run_start_tasks;
     #[cfg(feature = "__stand-ins")]

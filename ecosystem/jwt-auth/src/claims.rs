@@ -1,6 +1,5 @@
 //! What the token says, for the handler.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use axum_core::extract::{FromRequestParts, OptionalFromRequestParts};
@@ -9,7 +8,7 @@ use onion::{Refusal, Request};
 use serde::de::DeserializeOwned;
 
 use crate::grants::ClaimPath;
-use crate::rejection::Rejection;
+use crate::rejection::{Challenge, Rejection};
 
 /// Extracts the claims of the verified token as a `T`.
 ///
@@ -34,7 +33,7 @@ impl<T: DeserializeOwned> Claims<T> {
 pub(crate) struct Admitted {
     /// JSON, or `None` if there was no token.
     pub(crate) payload: Option<Vec<u8>>,
-    pub(crate) scheme: Cow<'static, str>,
+    pub(crate) challenge: Challenge,
     pub(crate) role_claims: Option<Arc<[ClaimPath]>>,
 }
 
@@ -53,7 +52,7 @@ impl Admitted {
             .as_deref()
             .map(serde_json::from_slice)
             .transpose();
-        claims.map_err(|error| Rejection::Unfit(error).refusal(&self.scheme))
+        claims.map_err(|error| Rejection::Unfit(error).refusal(&self.challenge))
     }
 }
 
@@ -63,7 +62,7 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Claims<T> {
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Refusal> {
         let admitted = Admitted::of(parts)?;
         let claims = admitted.claims()?.map(Self);
-        claims.ok_or_else(|| Rejection::Missing.refusal(&admitted.scheme))
+        claims.ok_or_else(|| Rejection::Missing.refusal(&admitted.challenge))
     }
 }
 

@@ -31,6 +31,18 @@ pub(crate) fn has_all_scopes(payload: &[u8], required: &[String]) -> bool {
     })
 }
 
+/// Those that can stand in a challenge.
+pub(crate) fn scopes(payload: &[u8]) -> Vec<String> {
+    let Ok(Scopes { scope, scp }) = serde_json::from_slice(payload) else {
+        return Vec::new();
+    };
+    let granted = (texts(&scope).chain(texts(&scp))).flat_map(|text| text.split(' '));
+    granted
+        .filter(|each| is_scope(each))
+        .map(Into::into)
+        .collect()
+}
+
 /// Looks in the claims at `paths`, or in `roles` if there is no path. Unlike a scope, a role may
 /// have spaces in its name, so a text is one role.
 pub(crate) fn has_any_role(payload: &[u8], paths: &[ClaimPath], accepted: &[String]) -> bool {
@@ -53,4 +65,13 @@ fn texts(claim: &Value) -> impl Iterator<Item = &str> {
         single => std::slice::from_ref(single),
     };
     items.iter().filter_map(Value::as_str)
+}
+
+pub(crate) fn check_scopes(scopes: &[String]) -> Result<(), crate::ConfigError> {
+    match scopes.iter().find(|scope| !is_scope(scope)) {
+        Some(bad) => Err(crate::ConfigError(format!(
+            "{bad:?} is not a scope: give one an entry, in ASCII, without spaces or quotes"
+        ))),
+        None => Ok(()),
+    }
 }

@@ -8,25 +8,28 @@ use onion::{Description, Flow, HttpService, Middleware, Onion, OnionService, Ref
 use crate::JwtAuth;
 use crate::claims::{Admitted, Claims};
 use crate::options::Options;
-use crate::rejection::Rejection;
+use crate::rejection::{Challenge, Rejection};
+use crate::resource::NO_ISSUER;
 use crate::source::{self, Source};
 use crate::token::Unverified;
 
 impl Options {
-    fn sources(&self) -> &[Source] {
+    pub(crate) fn sources(&self) -> &[Source] {
         match self.sources.as_slice() {
             [] => &source::DEFAULT,
             chosen => chosen,
         }
     }
 
-    /// The scheme that challenges name.
-    fn scheme(&self) -> Cow<'static, str> {
+    fn challenge(&self) -> Challenge {
         let chosen = self.sources.iter().find_map(|source| match source {
             Source::Authorization(scheme) => Some(scheme.clone()),
             _ => None,
         });
-        chosen.unwrap_or(Cow::Borrowed(source::BEARER))
+        Challenge {
+            scheme: chosen.unwrap_or(Cow::Borrowed(source::BEARER)),
+            metadata_url: self.metadata_url(),
+        }
     }
 
     fn admits_strangers(&self) -> bool {
@@ -54,19 +57,22 @@ impl Options {
 impl Middleware for JwtAuth {
     async fn handle(&self, request: &mut Request) -> Result<Flow, Refusal> {
         let options = &*self.0;
+        if let Some(metadata) = options.metadata_for(request) {
+            return Ok(Flow::respond(metadata));
+        }
         let token = options
             .sources()
             .iter()
             .find_map(|source| source.read(request));
         let outcome = options.admit(token.as_deref()).await;
-        let scheme = options.scheme();
-        let payload = outcome.map_err(|rejection| rejection.refusal(&scheme))?;
+        let challenge = options.challenge();
+        let payload = outcome.map_err(|rejection| rejection.refusal(&challenge))?;
         for source in options.sources() {
             source.mark_as_sensitive(request);
         }
         request.extensions_mut().insert(Admitted {
             payload,
-            scheme,
+            challenge,
             role_claims: options.role_claims.clone(),
         });
         Ok(Flow::Continue)
@@ -77,7 +83,7 @@ impl Middleware for JwtAuth {
         let claims = request.extensions().get::<Claims<serde_json::Value>>();
         let admitted = Admitted {
             payload: claims.map(|claims| claims.0.to_string().into_bytes()),
-            scheme: self.0.scheme(),
+            challenge: self.0.challenge(),
             role_claims: self.0.role_claims.clone(),
         };
         request.extensions_mut().insert(admitted);
@@ -111,6 +117,13 @@ impl Middleware for JwtAuth {
         if options.keys.fixed().is_empty() {
             let when = "The issuer's keys could not be fetched";
             description = description.refusal(StatusCode::SERVICE_UNAVAILABLE, when);
+        }
+        if let Some(resource) = &options.resource {
+            description.contract_mut().published =
+                Some((resource.path.clone(), options.metadata(resource)));
+            if options.rules.issuers.is_empty() {
+                description = description.warning(NO_ISSUER);
+            }
         }
         description
     }

@@ -32,6 +32,17 @@ pub(crate) struct Options {
     pub(crate) security_name: String,
     /// The OpenID Connect configuration that documents name.
     pub(crate) sign_in: Option<String>,
+    pub(crate) resource: Option<Resource>,
+}
+
+/// What is protected, in RFC 9728's words.
+#[derive(Clone, Debug)]
+pub(crate) struct Resource {
+    pub(crate) url: String,
+    pub(crate) scopes: Vec<String>,
+    /// That of the metadata.
+    pub(crate) path: String,
+    pub(crate) metadata_url: Arc<str>,
 }
 
 impl JwtAuth {
@@ -82,6 +93,7 @@ impl JwtAuth {
             role_claims: None,
             security_name: "jwt".into(),
             sign_in: None,
+            resource: None,
         }))
     }
 
@@ -142,11 +154,7 @@ impl JwtAuth {
             let problem = "the list of scopes is empty: name one, or leave require_scopes out";
             return Err(ConfigError(problem.into()));
         }
-        if let Some(bad) = scopes.iter().find(|scope| !grants::is_scope(scope)) {
-            return Err(ConfigError(format!(
-                "{bad:?} is not a scope: give one an entry, in ASCII, without spaces or quotes"
-            )));
-        }
+        grants::check_scopes(&scopes)?;
         Ok(self.change(|options| options.rules.scopes.extend(scopes)))
     }
 
@@ -256,7 +264,7 @@ impl JwtAuth {
         self.change(|options| options.sources.push(source))
     }
 
-    fn change(mut self, change: impl FnOnce(&mut Options)) -> Self {
+    pub(crate) fn change(mut self, change: impl FnOnce(&mut Options)) -> Self {
         change(Arc::make_mut(&mut self.0));
         self
     }

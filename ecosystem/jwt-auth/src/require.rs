@@ -68,7 +68,10 @@ impl Require {
             Requirement::Scope(scope)
                 if !grants::has_all_scopes(payload, std::slice::from_ref(scope)) =>
             {
-                Err(Rejection::InsufficientScope(scope.clone()))
+                Err(Rejection::InsufficientScope(
+                    scope.clone(),
+                    grants::scopes(payload),
+                ))
             }
             Requirement::AnyRole(roles) if !grants::has_any_role(payload, paths, roles) => {
                 Err(Rejection::MissingRole(roles.join(" or ")))
@@ -98,7 +101,7 @@ impl Middleware for Require {
             Refusal::internal("Require found no verified token: put it behind JwtAuth")
         })?;
         self.check(admitted)
-            .map_err(|rejection| rejection.refusal(&admitted.scheme))?;
+            .map_err(|rejection| rejection.refusal(&admitted.challenge))?;
         Ok(Flow::Continue)
     }
 

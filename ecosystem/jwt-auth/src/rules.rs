@@ -83,7 +83,10 @@ impl Rules {
         self.check_parties(&claims)?;
         self.check_times(&claims)?;
         if !self.scopes.is_empty() && !grants::has_all_scopes(payload, &self.scopes) {
-            return Err(Rejection::InsufficientScope(self.scopes.join(" ")));
+            return Err(Rejection::InsufficientScope(
+                self.scopes.join(" "),
+                grants::scopes(payload),
+            ));
         }
         if !self.checks.iter().all(|check| check(payload)) {
             return Err(Rejection::Forbidden);

@@ -97,11 +97,10 @@ where
         let refuses = Refuses::of(signature[1]);
         let onion = onion.announce(description::<F, T, Args>(state, refuses));
         let declared = Description::of_function(signature).into_iter();
-        let mut onion = declared.fold(onion, Onion::announce).seal();
+        let onion = declared.fold(onion, Onion::announce).seal();
         let (function, state) = (Arc::new(self), Arc::clone(state));
         let layer = move |inner| wrap(Arc::clone(&function), Arc::clone(&state), inner);
-        onion.outer.push(Part::described(layer));
-        onion
+        onion.then_layer(Part::described(layer))
     }
 }
 

@@ -74,10 +74,9 @@ impl<L: DescribedLayer> IntoMiddleware<OnionService> for L {
     type Steps<S: Steps> = Sealed;
 
     fn add_to<S: Steps>(self, onion: Onion<S>) -> Onion<Sealed> {
-        let mut onion = onion.announce(self.describe().of_type::<L>()).seal();
+        let onion = onion.announce(self.describe().of_type::<L>()).seal();
         let layer = move |inner| adopt(self.layer(inner));
-        onion.outer.push(Part::described(layer));
-        onion
+        onion.then_layer(Part::described(layer))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The builder that strings middleware together.
 
+#[cfg(feature = "__alone")]
+mod alone;
 mod attach;
 mod described;
 mod innermost;
@@ -14,6 +16,8 @@ use std::sync::Arc;
 
 use tower::Layer;
 
+#[cfg(feature = "__alone")]
+pub use self::alone::Alone;
 use self::attach::AttachWithState;
 pub use self::attach::{Attach, Noted};
 pub use self::kinds::IntoMiddleware;
@@ -120,16 +124,16 @@ impl<S: Steps> Onion<S> {
         L: Layer<OnionService, Service: HttpService> + Send + Sync + 'static,
     {
         let mut onion = self.seal();
-        onion.outer.push(Part::Layer {
+        let part = Part::Layer {
             wrap: Arc::new(move |inner| adopt(layer.layer(inner))),
             place: Some(onion.all.len()),
-        });
+        };
         let refuses = match Name::of::<L>().is_layer_without_check() {
             true => Refuses::AsDescribed,
             false => Refuses::Perhaps,
         };
         onion.all.push(Description::opaque::<L>(refuses));
-        onion
+        onion.then_layer(part)
     }
 
     pub(crate) fn then_described<M: Step>(
@@ -184,7 +188,10 @@ impl<S: Steps> Onion<S> {
     fn then<M: Step>(self, step: M) -> Onion<Then<S, M>> {
         let declared = M::signature().and_then(Description::of_function);
         let onion = declared.into_iter().fold(self, Self::announce);
-        onion.map_steps(|steps, _| Then(steps, Arc::new(step)))
+        let step = Arc::new(step);
+        #[cfg(feature = "__alone")]
+        let onion = onion.keep_alone(Part::Run(FusedSteps::new(Then(Empty, Arc::clone(&step)))));
+        onion.map_steps(|steps, _| Then(steps, step))
     }
 
     fn map_steps<T>(mut self, map: impl FnOnce(S, &mut Vec<Part>) -> T) -> Onion<T> {
@@ -200,6 +207,16 @@ impl<S: Steps> Onion<S> {
 }
 
 impl Onion<Sealed> {
+    /// Adds a layer whose description is the last.
+    fn then_layer(mut self, layer: Part) -> Self {
+        #[cfg(feature = "__alone")]
+        {
+            self = self.keep_alone(layer.clone());
+        }
+        self.outer.push(layer);
+        self
+    }
+
     pub(crate) fn append(self, inner: Self) -> Self {
         let ((mut onion, ours), (inner, theirs)) = (self.split(), inner.split());
         let offset = onion.all.len();

@@ -8,6 +8,7 @@ mod keyring;
 mod providers;
 mod pyjwt;
 mod require;
+mod resource;
 mod signatures;
 mod sources;
 
