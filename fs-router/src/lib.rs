@@ -12,6 +12,8 @@ mod in_axum;
 mod limits;
 mod macros;
 mod manifest;
+#[cfg(feature = "mcp")]
+mod mcp;
 #[cfg(feature = "__openapi")]
 mod openapi;
 #[cfg(feature = "paging")]

@@ -11,7 +11,7 @@ const ROOMS: &[&[&str]] = &[
     &["prelude"],
     &["server", "test_client", "in_axum"],
     &["build"],
-    &["router"],
+    &["router", "mcp"],
     &["openapi", "files"],
     &["manifest"],
     &["resolved", "handler"],

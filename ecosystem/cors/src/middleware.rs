@@ -176,7 +176,14 @@ impl Middleware for Cors {
 
     /// Lists no refusal: only a preflight can be refused, and that is not an operation of the API.
     fn describe(&self) -> Description {
-        Description::new("cors").outside_of(
+        let mut description = Description::new("cors");
+        if !self.0.origins.is_any() {
+            let origins = self.0.origins.clone();
+            description.contract_mut().names_origin = Some(Arc::new(move |origin| {
+                origins.grant(Some(origin)).is_some()
+            }));
+        }
+        description.outside_of(
             Neighbour::AnyThatRefuses,
             "a page on another origin cannot read a refusal, and its preflight may get one",
         )

@@ -77,7 +77,10 @@ fn install(format: Format) {
     let (filter, mistake) = match chosen_filter() {
         Some(Ok(filter)) => (filter, None),
         other => (
-            Targets::new().with_default(Level::INFO),
+            // rmcp tells of the start and the end of each message, as if it were a server's.
+            Targets::new()
+                .with_default(Level::INFO)
+                .with_target("rmcp", Level::WARN),
             other.and_then(Result::err),
         ),
     };

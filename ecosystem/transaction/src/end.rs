@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use onion::__private::Hold;
+use onion::__private::{Failed, Hold};
 use onion::http::StatusCode;
 use onion::{IntoResponse, Refusal, Response};
 use tokio::time::{Instant, timeout_at};
@@ -29,7 +29,7 @@ pub(crate) async fn end<DB: Driver>(
     deadline: Option<Instant>,
     hold: Option<Hold>,
 ) -> Response {
-    if response.status().as_u16() >= 400 {
+    if response.status().as_u16() >= 400 || response.extensions().get::<Failed>().is_some() {
         return roll_back(slot, response, deadline).await;
     }
     if slot.is_held() {

@@ -58,6 +58,8 @@ impl Builder {
             mistakes.extend(plan.add(manifest, &prefix));
         }
         plan.fences = fences(&api_prefixes, &api_urls);
+        #[cfg(feature = "mcp")]
+        mistakes.extend(plan.add_mcp_routes(&self.docs));
         #[cfg(feature = "__openapi")]
         let document = {
             let (document, routes) = self.docs.build(&plan.entries, &plan.settings);
@@ -87,14 +89,17 @@ impl Builder {
             record_panics();
         }
         find_renderers_with(Matched::renderer_in);
+        let dispatcher = |table| Dispatcher {
+            table,
+            debug: self.debug,
+            catches_panics: self.catches_panics,
+        };
+        #[cfg(feature = "mcp")]
+        plan.serve_tools(dispatcher);
         #[cfg_attr(not(feature = "test-client"), expect(unused_variables))]
         let (table, middleware) = table(&plan);
         let shared = Shared {
-            dispatcher: Dispatcher {
-                table,
-                debug: self.debug,
-                catches_panics: self.catches_panics,
-            },
+            dispatcher: dispatcher(table),
             routes: plan.entries.iter().filter_map(route_info).collect(),
             #[cfg(feature = "test-client")]
             middleware,

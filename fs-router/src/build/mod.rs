@@ -6,6 +6,8 @@ mod checks;
 #[cfg(feature = "__openapi")]
 mod docs;
 mod error;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod plan;
 mod resource;
 mod table;

@@ -28,6 +28,17 @@ pub(crate) struct Plan {
     pub(super) policy: Policy,
     pub(super) settings: Arc<Settings>,
     pub(super) host: Host,
+    #[cfg(feature = "mcp")]
+    pub(crate) mcp: McpPlan,
+}
+
+#[cfg(feature = "mcp")]
+#[derive(Default)]
+pub(crate) struct McpPlan {
+    pub(super) path: Option<String>,
+    pub(super) options: crate::mcp::Options,
+    /// It is there once the checks have passed.
+    pub(crate) server: Option<Arc<crate::mcp::ToolServer>>,
 }
 
 /// What an app demands of its routes.

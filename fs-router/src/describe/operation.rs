@@ -69,6 +69,12 @@ pub struct Operation {
     /// The `Json` and `Created` among its responses whose values have no schema.
     pub(crate) schemaless: Vec<&'static str>,
     pub(crate) amendments: Vec<fn(&mut Value)>,
+    /// The name that agents call it by.
+    #[cfg(feature = "mcp")]
+    pub(crate) tool: Option<String>,
+    /// How many newer trees have inherited it, one from the other.
+    #[cfg(feature = "mcp")]
+    pub(crate) inheritances: usize,
 }
 
 impl Operation {
@@ -93,6 +99,10 @@ impl Operation {
             needs: Vec::new(),
             schemaless: Vec::new(),
             amendments: Vec::new(),
+            #[cfg(feature = "mcp")]
+            tool: None,
+            #[cfg(feature = "mcp")]
+            inheritances: 0,
         }
     }
 
@@ -129,6 +139,30 @@ impl Operation {
     /// Leaves the operation out of the document. It still answers.
     pub fn hidden(&mut self, hidden: bool) -> &mut Self {
         self.hidden = hidden;
+        self
+    }
+
+    /// Offers the operation to agents as a tool of this name, at the URL that
+    /// [`Builder::mcp`](crate::Builder::mcp) sets. A name has 1 to 128 ASCII letters, digits, `_`, `-`
+    /// and `.`.
+    ///
+    /// ```
+    /// use fs_router::prelude::*;
+    ///
+    /// pub fn post_openapi(operation: &mut Operation) {
+    ///     operation.tool("open_issue");
+    /// }
+    /// ```
+    ///
+    /// - An operation that is [`hidden`](Self::hidden) can be a tool. One that has an
+    ///   [`Audience`](crate::Audience) needs a guard, or anyone could read of it in the list.
+    /// - Where several versions of a tree are served, the tool is that of the newest one that
+    ///   [inherits](crate::Manifest::inherit) the route, or redefines it with the same name.
+    /// - A route that re-exports the handler is no tool.
+    /// - The body has to be JSON, a URL-encoded form or text, and the response has to end.
+    #[cfg(feature = "mcp")]
+    pub fn tool(&mut self, name: impl Into<String>) -> &mut Self {
+        self.tool = Some(name.into());
         self
     }
 

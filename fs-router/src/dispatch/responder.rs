@@ -17,6 +17,9 @@ pub(crate) struct Responder {
     pub(crate) handler: Arc<dyn Any + Send + Sync>,
     /// Gives the same answer, if that does not depend on the request.
     pub(crate) unseen: Option<Arc<dyn Fn() -> BoxFuture + Send + Sync>>,
+    /// In the place of `handler`, it has the extractors run, and then answers 409.
+    #[cfg(feature = "mcp")]
+    pub(crate) left_out: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 type BuiltIn = Box<dyn Fn(&mut Slot) -> BoxFuture + Send + Sync>;
@@ -55,6 +58,8 @@ impl Responder {
             },
             handler: Arc::new(answer),
             unseen: None,
+            #[cfg(feature = "mcp")]
+            left_out: None,
         }
     }
 }

@@ -26,6 +26,16 @@ where
     }
 }
 
+#[cfg(feature = "mcp")]
+struct LeftOut;
+
+#[cfg(feature = "mcp")]
+impl<Args> Start<Args> for LeftOut {
+    fn start(&self, _: Args) -> BoxFuture {
+        Box::pin(std::future::ready(http::StatusCode::CONFLICT))
+    }
+}
+
 /// `source` is where the handler is written, for the log.
 pub(crate) fn responder<Args, S, Kind>(
     handler: Box<dyn Start<Args>>,
@@ -66,6 +76,12 @@ where
                 })
             })
         },
+        #[cfg(feature = "mcp")]
+        left_out: Some(Arc::new(Bound::<Args, S> {
+            handler: Box::new(LeftOut),
+            state: Arc::clone(&bound.state),
+            source,
+        })),
         handler: bound.clone(),
         unseen: Args::NONE.map(|none| Arc::new(move || bound.handler.start(none())) as _),
     }

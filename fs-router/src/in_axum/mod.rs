@@ -6,6 +6,8 @@
 mod params;
 mod service;
 mod shape;
+#[cfg(feature = "mcp")]
+mod tools;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -70,6 +72,11 @@ impl Builder {
         S: Clone + Send + Sync + 'static,
     {
         let (router, plan) = self.assemble(Host::Axum)?;
+        #[cfg(feature = "mcp")]
+        plan.mcp
+            .server
+            .iter()
+            .for_each(|server| tools::adapt(server));
         Ok(register(&router, &plan))
     }
 }

@@ -59,6 +59,18 @@ impl Rewriter {
         Some(())
     }
 
+    /// Makes `route` the request's `MatchedPath`.
+    #[cfg(feature = "mcp")]
+    pub(super) fn name(&self, parts: &mut Parts, route: String) -> Option<()> {
+        parts.extensions.remove::<MatchedPath>();
+        // As a path, a route matches itself.
+        let request = http::Request::get(&route).body(Body::empty()).ok()?;
+        let Ok(mut response) = self.call(route, request).now_or_never()?;
+        let named = response.extensions_mut().remove::<MatchedPath>()?;
+        parts.extensions.insert(named);
+        Some(())
+    }
+
     fn call(&self, route: String, request: Request) -> <Router as Service<Request>>::Future {
         let echo = tower::service_fn(|mut request: Request| {
             let mut response = Response::default();

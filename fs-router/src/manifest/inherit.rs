@@ -115,6 +115,10 @@ impl Manifest {
                 self.mistakes.extend(misnamed);
                 entry.scope.middleware = self.middleware_around(&entry.scope, &older.middleware);
                 entry.operation.id = None;
+                #[cfg(feature = "mcp")]
+                {
+                    entry.operation.inheritances += 1;
+                }
                 self.entries.push(entry);
             }
         }

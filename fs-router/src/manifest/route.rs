@@ -107,11 +107,13 @@ impl<S> Route<S> {
         self
     }
 
-    /// For the `get_openapi` beside a re-exported handler. The id stays with the first route.
+    /// For the `get_openapi` beside a re-exported handler. The id and the tool stay with the first route.
     #[doc(hidden)]
     pub fn describe_as_origin(self, describe: fn(&mut Operation)) -> Self {
         let mut route = self.describe(describe);
         route.operation.id = None;
+        #[cfg(feature = "mcp")]
+        route.operation.tool.take();
         route
     }
 

@@ -22,6 +22,8 @@ mod refusals;
 mod responses;
 mod routes;
 mod security;
+#[cfg(feature = "mcp")]
+mod single;
 #[cfg(feature = "__swagger-ui")]
 mod swagger;
 mod variants;
@@ -32,6 +34,8 @@ use std::sync::Arc;
 pub(crate) use self::document::Document;
 pub use self::options::OpenApiVersion;
 pub(crate) use self::options::Options;
+#[cfg(feature = "mcp")]
+pub(crate) use self::single::SingleOperation;
 use crate::dispatch::Settings;
 use crate::manifest::Manifest;
 use crate::resolved::Entry;

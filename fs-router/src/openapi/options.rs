@@ -68,11 +68,11 @@ impl Options {
         }
     }
 
-    pub(super) fn title(&self) -> &str {
+    pub(crate) fn title(&self) -> &str {
         self.info("title", &self.title).unwrap_or("API")
     }
 
-    pub(super) fn version(&self) -> &str {
+    pub(crate) fn version(&self) -> &str {
         self.info("version", &self.version).unwrap_or("0.1.0")
     }
 

@@ -71,7 +71,7 @@ pub(super) fn group(routes: &[ResolvedRoute]) -> Vec<(Template, Vec<&ResolvedRou
 
 impl Template {
     /// The last wildcard is shown with `padding` further segments after it.
-    fn new(url: &[Segment], padding: usize) -> Self {
+    pub(super) fn new(url: &[Segment], padding: usize) -> Self {
         let mut template = Self::default();
         let mut names = names(url, padding);
         let mut padding = names.split_off(names.len() - padding);

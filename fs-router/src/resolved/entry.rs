@@ -71,7 +71,7 @@ pub(crate) enum Role {
     /// A page or an asset.
     #[cfg(feature = "pages")]
     File,
-    /// The OpenAPI document, or a part of its page.
+    /// The OpenAPI document, a part of its page, or another of the router's own URLs, as for tools.
     #[cfg(feature = "__openapi")]
     Docs,
     /// A `404.html`.

@@ -123,7 +123,9 @@ impl TestRequest {
         }
         let router = &self.client.router.0;
         let middleware = &router.middleware[router.dispatcher.table.find(&request).0];
-        self.client.stand_ins.apply(middleware, &mut request);
+        self.client
+            .stand_ins
+            .apply(std::slice::from_ref(middleware), &mut request);
         request
     }
 }

@@ -22,17 +22,24 @@ impl StandIns {
         self.types.push(read.map_or(given, |value| value()));
     }
 
-    pub(super) fn apply(&self, middleware: &MiddlewareChain, request: &mut Request) {
+    /// It stands in for what any of `chains` makes needless.
+    pub(super) fn apply(&self, chains: &[MiddlewareChain], request: &mut Request) {
         if self.types.is_empty() {
             return;
         }
-        let skipped = self
-            .skipped(middleware)
-            .into_iter()
+        let skipped = (chains.iter())
+            .flat_map(|middleware| self.skipped(middleware))
             .flat_map(ResolvedMiddleware::contracts);
         let steps = skipped.filter_map(|contract| contract.step);
         request.extensions_mut().insert(Skipped(steps.collect()));
         request.extensions_mut().extend(self.values.clone());
+        #[cfg(feature = "mcp")]
+        {
+            let all = self.clone();
+            let again =
+                crate::mcp::StandIns::new(move |chains, request| all.apply(chains, request));
+            request.extensions_mut().insert(again);
+        }
     }
 
     /// The providers of the test's values, the guards outside those, and what depends on such a guard.

@@ -20,6 +20,7 @@ mod listening;
 #[path = "../routing/log.rs"]
 mod log;
 mod map_json;
+mod mcp;
 mod nginx;
 mod operating;
 mod overload;

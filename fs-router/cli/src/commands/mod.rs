@@ -47,7 +47,7 @@ enum Command {
     List(list::List),
     /// Add middleware to Cargo.toml, and print the code that uses it
     Add(add::Add),
-    /// Run the router's start-up checks, without serving
+    /// Run the router's start-up checks without serving, and list its tools for agents
     Check(check::Check),
     /// Print the app's OpenAPI document, check a copy of it, or find what breaks its callers
     Openapi(openapi::Openapi),

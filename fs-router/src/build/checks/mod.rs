@@ -10,6 +10,8 @@ mod order;
 mod report;
 mod required;
 mod schemas;
+#[cfg(feature = "mcp")]
+mod tools;
 mod url;
 
 pub(super) use self::report::Report;
@@ -26,6 +28,8 @@ const ALL: &[fn(&Plan, &mut Report)] = &[
     order::check,
     lost_checks::check,
     schemas::check,
+    #[cfg(feature = "mcp")]
+    tools::check,
 ];
 
 pub(super) fn run(plan: &Plan, report: &mut Report) {
