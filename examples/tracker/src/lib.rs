@@ -26,7 +26,7 @@ pub use crate::webhook::WebhookReceiver;
 /// The request's transaction.
 pub type Tx = onion_transaction::Tx<Db>;
 
-/// The API under `/api`, with its document and its docs page.
+/// The API under `/api`, with its document, its docs page and its tools for agents.
 pub fn builder(tracker: Tracker) -> Builder {
     FsRouter::builder(api::manifest(tracker))
         .middleware(Logger::new())
@@ -34,5 +34,6 @@ pub fn builder(tracker: Tracker) -> Builder {
         .require::<Member>("/api/orgs/{org}")
         .stable_names()
         .refusals(problem_details)
+        .mcp("/mcp")
         .title("Tracker")
 }

@@ -12,6 +12,8 @@ mod jobs;
 mod postgres;
 #[cfg(not(feature = "postgres"))]
 mod schemathesis;
+#[cfg(not(feature = "postgres"))]
+mod tools;
 mod writes;
 
 use fs_router::prelude::*;

@@ -15,6 +15,10 @@ pub async fn get(
     Ok(Json(projects))
 }
 
+pub fn get_openapi(operation: &mut Operation) {
+    operation.tool("list_projects");
+}
+
 #[derive(Deserialize, JsonSchema)]
 pub struct NewProject {
     #[schemars(length(min = 1, max = 100))]

@@ -49,6 +49,10 @@ pub async fn get(
     })
 }
 
+pub fn get_openapi(operation: &mut Operation) {
+    operation.tool("list_issues");
+}
+
 #[derive(Deserialize, JsonSchema)]
 pub struct NewIssue {
     #[schemars(length(min = 1, max = 200))]
@@ -89,4 +93,8 @@ pub async fn post(
         tracker.queue.enqueue(&mut tx, announce).await?;
     }
     Ok(Tagged(issue.version, Created(issue)))
+}
+
+pub fn post_openapi(operation: &mut Operation) {
+    operation.tool("open_issue");
 }

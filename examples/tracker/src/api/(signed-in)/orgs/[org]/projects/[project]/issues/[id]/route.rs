@@ -9,6 +9,10 @@ pub async fn get(Provided(issue): Provided<Issue>) -> Tagged<i64, Json<Issue>> {
     Tagged(issue.version, Json(issue))
 }
 
+pub fn get_openapi(operation: &mut Operation) {
+    operation.tool("show_issue");
+}
+
 #[derive(Deserialize, JsonSchema)]
 pub struct IssueChange {
     #[schemars(length(min = 1, max = 200))]
@@ -49,4 +53,8 @@ pub async fn patch(
         .publish(&mut tx, &project.org, &changed)
         .await?;
     Ok(Tagged(issue.version, Json(issue)))
+}
+
+pub fn patch_openapi(operation: &mut Operation) {
+    operation.tool("change_issue");
 }
