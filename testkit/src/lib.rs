@@ -4,6 +4,7 @@ mod app;
 mod contract;
 mod data;
 mod exchange;
+mod fleet;
 mod postgres;
 mod process;
 mod relay;
@@ -14,8 +15,9 @@ pub use app::App;
 pub use contract::check_contract;
 pub use data::with_shared_data;
 pub use exchange::{Call, Reply, behind, get, next_chunk, request, stream};
+pub use fleet::Fleet;
 pub use postgres::Postgres;
-pub use process::{is_rerun, page_in_chromium, rerun, run as output_of};
+pub use process::{chromium, is_rerun, page_in_chromium, rerun, run as output_of};
 pub use relay::Line;
 pub use socket::{Connection, serve};
 pub use tools::{

@@ -48,6 +48,12 @@ impl Postgres {
         format!("postgres://test@127.0.0.1:{}/postgres", self.port)
     }
 
+    /// How many statements it has run for connections that have `log_statement` on.
+    pub fn logged_statements(&self) -> usize {
+        let log = std::fs::read_to_string(self.folder.path().join("log")).unwrap();
+        log.matches("LOG:  statement: ").count() + log.matches("LOG:  execute ").count()
+    }
+
     /// Ends it as a crash would, and waits until it has recovered.
     pub fn crash_and_restart(&self) {
         self.run("pg_ctl", &["restart", "--mode=immediate", "--log=log"]);

@@ -1,6 +1,7 @@
 //! Other processes: a browser, and the test binary itself.
 
 use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 use std::process::Output;
 use std::time::Duration;
 
@@ -31,19 +32,24 @@ pub fn is_rerun() -> bool {
 /// The DOM of the page at `url`, once its scripts have run.
 pub async fn page_in_chromium(url: &str) -> String {
     let profile = tempfile::tempdir().unwrap();
+    let mut command = chromium(profile.path());
+    command.args(["--virtual-time-budget=10000", "--dump-dom", url]);
+    run(command).await
+}
+
+/// A Chromium with no window and no traffic of its own. `profile` is a new folder.
+pub fn chromium(profile: &Path) -> Command {
     let mut command = Command::new("chromium");
     command
         .args(["--headless", "--disable-gpu", "--disable-quic"])
         .args(["--no-first-run", "--disable-background-networking"])
         .args(["--disable-component-update", "--disable-sync"])
-        .args(["--virtual-time-budget=10000", "--dump-dom"])
-        .arg(format!("--user-data-dir={}", profile.path().display()));
+        .arg(format!("--user-data-dir={}", profile.display()));
     // A new folder belongs to the current user, and Chromium's sandbox does not start for root.
-    if profile.path().metadata().unwrap().uid() == 0 {
+    if profile.metadata().unwrap().uid() == 0 {
         command.arg("--no-sandbox");
     }
-    command.arg(url);
-    run(command).await
+    command
 }
 
 /// What `command` prints. It has to succeed within two minutes.

@@ -234,7 +234,8 @@ async fn no_response_is_a_server_error_or_contradicts_the_document() {
     let site = Site::new(&url).await;
     let (client, key) = site.sign_up().await;
     site.open(&client, 100).await;
-    let (server, header) = (proof::start(&url).await, format!("X-Api-Key: {key}"));
+    let server = testkit::App::start(&mut proof::command(&url)).await;
+    let header = format!("X-Api-Key: {key}");
     let report = testkit::schemathesis(&server.url("/openapi.json"), &["-H", &header]).await;
     assert!(report.contains("Tested: 7"), "{report}");
 }

@@ -1,15 +1,13 @@
 //! Transfers from clients that try until they get an answer, while all that can break does.
 
 use std::cell::{Cell, RefCell};
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
 use serde_json::json;
-use testkit::{App, Postgres};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::TcpStream;
+use testkit::{Fleet, Postgres};
+use tokio::process::Command;
 use tokio::time::{sleep, timeout};
 
 use crate::{SECRET, Site, balances, sqlite};
@@ -18,15 +16,14 @@ const ACCOUNTS: usize = 6;
 const CLIENTS: usize = 16;
 const OPENING_BALANCE: i64 = 1_000_000;
 const TRANSFERS: usize = 2000;
-const FAULTS: usize = 12;
 
-pub async fn start(url: &str) -> App {
-    let mut command = tokio::process::Command::new(env!("CARGO_BIN_EXE_ledger"));
+pub fn command(url: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ledger"));
     command
         .env("DATABASE_URL", url)
         .env("WEBHOOK_SECRET", SECRET)
         .env("RUST_LOG", "off");
-    App::start(&mut command).await
+    command
 }
 
 struct Trial {
@@ -43,17 +40,6 @@ struct Outcome {
     balances_add_up: bool,
 }
 
-/// The response, unless the connection fails or is dropped after `patience`.
-async fn exchange(address: SocketAddr, request: &str, patience: Duration) -> Option<String> {
-    let (mut stream, mut response) = (TcpStream::connect(address).await.ok()?, String::new());
-    stream.write_all(request.as_bytes()).await.ok()?;
-    timeout(patience, stream.read_to_string(&mut response))
-        .await
-        .ok()?
-        .ok()?;
-    Some(response).filter(|response| response.ends_with('}'))
-}
-
 impl Trial {
     async fn run(&self) -> Outcome {
         let site = Site::new(&self.url).await;
@@ -64,8 +50,8 @@ impl Trial {
         }
         site.ledger.pool.close().await;
 
-        let mut servers = join_all((0..self.servers).map(|_| start(&self.url))).await;
-        let addresses = RefCell::new(Vec::from_iter(servers.iter().map(|server| server.address)));
+        let url = self.url.clone();
+        let servers = Fleet::start(self.servers, move || command(&url)).await;
         let (begun, expected) = (Cell::new(0), RefCell::new([OPENING_BALANCE; ACCOUNTS]));
         let send_all = async |seed: usize| {
             let mut random = fastrand::Rng::with_seed(seed as u64);
@@ -91,13 +77,16 @@ impl Trial {
                     body.len()
                 );
                 loop {
-                    let address = addresses.borrow()[random.usize(..self.servers)];
+                    let server = random.usize(..self.servers);
                     let patience = if random.u8(..5) == 0 {
                         random.u64(..40)
                     } else {
                         40_000
                     };
-                    match exchange(address, &request, Duration::from_millis(patience)).await {
+                    match servers
+                        .call(server, &request, Duration::from_millis(patience))
+                        .await
+                    {
                         Some(response) if response.starts_with("HTTP/1.1 201") => break,
                         Some(response) => assert!(
                             ["409", "500", "503"].contains(&&response[9..12]),
@@ -109,23 +98,7 @@ impl Trial {
                 }
             }
         };
-        let break_things = async {
-            for fault in 1..=FAULTS {
-                while begun.get() < TRANSFERS * fault / (FAULTS + 1) {
-                    sleep(Duration::from_millis(3)).await;
-                }
-                if let Some(cluster) = self.cluster.clone().filter(|_| fault % 4 == 0) {
-                    tokio::task::spawn_blocking(move || cluster.crash_and_restart())
-                        .await
-                        .unwrap();
-                    continue;
-                }
-                let victim = fault % self.servers;
-                servers[victim].child.kill().await.unwrap();
-                servers[victim] = start(&self.url).await;
-                addresses.borrow_mut()[victim] = servers[victim].address;
-            }
-        };
+        let break_things = servers.break_things(self.cluster.clone(), TRANSFERS, || begun.get());
         let all = async { tokio::join!(join_all((0..CLIENTS).map(&send_all)), break_things) };
         timeout(Duration::from_secs(600), all).await.unwrap();
         drop(servers);
