@@ -4,6 +4,7 @@ mod connections;
 mod delivery;
 mod http;
 mod postgres;
+mod proof;
 mod retention;
 mod stored;
 
