@@ -68,7 +68,13 @@ impl Probe {
         } else {
             self.body.into()
         };
-        Request::from_parts(self.head.clone(), body)
+        let mut head = self.head.clone();
+        // Filled one by one, as `Request::builder` does. A clone has no room for one more header.
+        head.headers = HeaderMap::new();
+        for (name, value) in &self.head.headers {
+            head.headers.append(name, value.clone());
+        }
+        Request::from_parts(head, body)
     }
 }
 

@@ -67,11 +67,11 @@ fn an_after_transform_that_captures_adds_one() {
     assert_eq!(allocations(router, "/api/hello"), 7 + 1);
 }
 
-/// A guard's value and the growth of the extensions make two, and a JSON response four: its bytes, its
-/// body and its headers' two. Of the whole route's further eight, six hold its input.
+/// A guard's value and the growth of the extensions make two, and a JSON response two: its bytes and its
+/// body. Of the whole route's further eight, six hold its input.
 #[test]
 fn a_guarded_route_with_json_allocates_the_same_whatever_its_response() {
     let [route, whole, _, list] =
         shop_probes().map(|(_, probe)| allocations_of(ours::router(), &probe));
-    assert_eq!([route, list, whole], [12, 12, 20]);
+    assert_eq!([route, list, whole], [10, 10, 18]);
 }

@@ -25,6 +25,7 @@ mod router;
 #[cfg(feature = "server")]
 mod server;
 mod shutdown;
+mod spare;
 mod stream;
 #[cfg(feature = "test-client")]
 mod test_client;

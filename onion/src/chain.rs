@@ -3,12 +3,13 @@
 use std::future::poll_fn;
 use std::pin::pin;
 
-use http::request::Parts;
+use http::Extensions;
 
 use crate::flow::After;
 use crate::refusal::{Renderer, catch, catch_answer, catch_future, render};
+use crate::slot::Slot;
 use crate::steps::{Afters, FusedSteps, Passage};
-use crate::{Body, IntoResponse, Request, Response};
+use crate::{IntoResponse, Request, Response};
 
 /// What a request passes. Its future owns this, and borrows all else from it.
 pub trait Chain: Send + Sync + 'static {
@@ -17,7 +18,7 @@ pub trait Chain: Send + Sync + 'static {
 
     /// Called once `request` has passed the run at `position`.
     #[inline]
-    fn passed(&self, position: usize, request: &mut Request) {
+    fn passed(&self, position: usize, request: &mut Slot) {
         let _ = (position, request);
     }
 
@@ -27,43 +28,10 @@ pub trait Chain: Send + Sync + 'static {
         None
     }
 
-    /// The renderer that `request` brings. A router leaves out its own, which can be borrowed.
+    /// The renderer that a request brings. A router leaves out its own, which can be borrowed.
     #[inline]
-    fn renderer_in(&self, request: &Request) -> Option<Renderer> {
-        Renderer::of(request)
-    }
-}
-
-/// The request's place in its future. Whole or in parts, it takes that room only once.
-#[derive(Debug)]
-#[allow(missing_docs)]
-pub enum Slot {
-    Whole(Request),
-    Split(Parts, Body),
-    Empty,
-}
-
-impl Slot {
-    /// Takes the request out.
-    #[inline]
-    pub fn take(&mut self) -> Request {
-        match std::mem::replace(self, Self::Empty) {
-            Self::Whole(request) => request,
-            _ => unreachable!("a request is taken once"),
-        }
-    }
-
-    /// The request as extractors take it.
-    #[inline(always)]
-    pub fn split(&mut self) -> (&mut Parts, &mut Body) {
-        if let Self::Whole(request) = std::mem::replace(self, Self::Empty) {
-            let (parts, body) = request.into_parts();
-            *self = Self::Split(parts, body);
-        }
-        match self {
-            Self::Split(parts, body) => (parts, body),
-            _ => unreachable!("a request is split once"),
-        }
+    fn renderer_in(&self, extensions: &Extensions) -> Option<Renderer> {
+        Renderer::among(extensions)
     }
 }
 
@@ -78,14 +46,13 @@ pub fn pass<C: Chain>(
     let mut slot = Slot::Whole(request);
     async move {
         let (mut response, mut afters) = (None, Afters::new());
-        let Slot::Whole(request) = &mut slot else {
-            unreachable!("only the end takes the request")
-        };
         // Only an after-transform needs it.
         let has_steps = !chain.runs().is_empty();
-        let outer_renderer = has_steps.then(|| chain.renderer_in(request)).flatten();
+        let outer_renderer = has_steps
+            .then(|| chain.renderer_in(slot.extensions()))
+            .flatten();
         let mut passage = Passage {
-            request,
+            request: &mut slot,
             response: &mut response,
             afters: &mut afters,
         };
@@ -100,7 +67,7 @@ pub fn pass<C: Chain>(
         }
 
         // A step may have set a renderer for what lies behind it.
-        let inner_renderer = chain.renderer_in(passage.request);
+        let inner_renderer = chain.renderer_in(slot.extensions());
         if response.is_none() {
             let mut end = pin!(end(&mut chain, &mut slot));
             poll_fn(|context| catch_answer(end.as_mut(), &mut response, context)).await;

@@ -9,6 +9,7 @@ use std::marker::PhantomData;
 use crate::Request;
 use crate::flow::IntoFlow;
 use crate::names::Name;
+use crate::slot::Slot;
 use crate::steps::Step;
 
 pub trait AsyncFunction<'a>: Send + Sync + 'static {
@@ -62,8 +63,8 @@ where
     }
 
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        async move { (self.0)(request) }
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
+        async move { (self.0)(request.whole()) }
     }
 }
 
@@ -79,8 +80,8 @@ impl<F: for<'a> AsyncFunction<'a>> Step for AsyncStep<F> {
     }
 
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        self.0.start(request)
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
+        self.0.start(request.whole())
     }
 }
 
@@ -114,8 +115,8 @@ where
     }
 
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        async move { (self.0)(request, &self.1) }
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
+        async move { (self.0)(request.whole(), &self.1) }
     }
 }
 
@@ -148,8 +149,8 @@ where
     }
 
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        self.0.start(request, &self.1)
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
+        self.0.start(request.whole(), &self.1)
     }
 }
 

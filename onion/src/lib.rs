@@ -20,6 +20,7 @@ mod public;
 mod refusal;
 mod security;
 mod service;
+mod slot;
 mod stack;
 mod start;
 mod steps;
@@ -57,7 +58,7 @@ pub type Response = http::Response<Body>;
 /// What fs-router and the macros build on. Not part of the stable interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::chain::{Chain, Slot, pass};
+    pub use crate::chain::{Chain, pass};
     pub use crate::contract::{
         Argument, Contract, Dependent, Failed, Function, OriginRule, Refuses, Subject, Type, warn,
     };
@@ -70,6 +71,7 @@ pub mod __private {
         Rejections, catch, catch_answer, catch_future, declared, find_renderers_with, render,
         resume_panic,
     };
+    pub use crate::slot::Slot;
     #[cfg(feature = "__alone")]
     pub use crate::stack::Alone;
     pub use crate::stack::{Attach, Cut, Noted};

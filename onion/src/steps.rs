@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use crate::flow::{After, Flow, IntoFlow};
 use crate::future::boxed;
 use crate::names::Name;
+use crate::slot::Slot;
 use crate::{Request, Response};
 
 /// One middleware, whatever form it was written in.
@@ -18,7 +19,7 @@ pub trait Step: Send + Sync + 'static {
         None
     }
 
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send;
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send;
 
     fn stand_in(&self, _: &mut Request) {}
 }
@@ -32,7 +33,7 @@ pub struct Skipped(pub Vec<usize>);
 /// What the steps of a request share. It stays in one place and is lent to each in turn.
 #[derive(Debug)]
 pub struct Passage<'a> {
-    pub(crate) request: &'a mut Request,
+    pub(crate) request: &'a mut Slot,
     pub(crate) response: &'a mut Option<Response>,
     pub(crate) afters: &'a mut Afters,
 }
@@ -113,7 +114,7 @@ impl<Outer: Steps, Inner: Step> Steps for Then<Outer, Inner> {
             if let Some(Skipped(ids)) = passage.request.extensions().get()
                 && self.id().is_some_and(|id| ids.contains(&id))
             {
-                return self.1.stand_in(passage.request);
+                return self.1.stand_in(passage.request.whole());
             }
             match self.1.step(passage.request).await.into_flow() {
                 Flow::Continue => {}

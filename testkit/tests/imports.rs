@@ -21,7 +21,7 @@ const ROOMS: &[&[&str]] = &[
     &["response"],
     &["describe"],
     &["body", "shutdown"],
-    &["limits", "macros"],
+    &["limits", "macros", "spare"],
 ];
 
 type Name = Vec<String>;

@@ -5,18 +5,16 @@ use std::task::{Context, Poll, Waker};
 
 use axum_core::BoxError;
 use bytes::Bytes;
-use http::HeaderMap;
-use http::header::EXPECT;
 use http_body::{Body as _, Frame, SizeHint};
 use onion::Body;
 
 use super::budget::FREE;
 
-/// Takes all of such a body. Any other is left as it was.
+/// Takes all of such a body, if its length `is_wanted`. Any other is left as it was.
 #[inline]
-pub(crate) fn take(headers: &HeaderMap, body: &mut Body) -> Option<Bytes> {
-    // Reading would tell a client that waits for leave to send its body, which may yet be refused.
-    if body.size_hint().exact()? > FREE || headers.contains_key(EXPECT) {
+pub(crate) fn take(body: &mut Body, is_wanted: impl FnOnce(u64) -> bool) -> Option<Bytes> {
+    let length = body.size_hint().exact()?;
+    if length > FREE || !is_wanted(length) {
         return None;
     }
     let context = &mut Context::from_waker(Waker::noop());

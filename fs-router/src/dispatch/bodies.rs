@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use http::Extensions;
-use http::header::CONTENT_TYPE;
+use http::header::{CONTENT_TYPE, EXPECT};
 use http::request::Parts;
 use http_body::Body as _;
 use onion::Body;
@@ -25,7 +25,8 @@ pub(crate) fn body_limit(extensions: &mut Extensions) -> u64 {
 /// Begins to watch a body for any extractor, which may gather as much as the limit lets it.
 #[inline]
 pub(crate) fn watch(parts: &mut Parts, body: &mut Body) -> Option<BodyGuard> {
-    if let Some(whole) = arrived::take(&parts.headers, body) {
+    // Reading would tell a client that waits for leave to send its body, which may yet be refused.
+    if let Some(whole) = arrived::take(body, |_| !parts.headers.contains_key(EXPECT)) {
         *body = whole.into();
         return None;
     }

@@ -2,7 +2,8 @@
 
 use std::future::ready;
 
-use onion::__private::{BoxFuture, Chain, FusedSteps, boxed, pass};
+use http::Extensions;
+use onion::__private::{BoxFuture, Chain, FusedSteps, Slot, boxed, pass};
 use onion::{Refusal, Renderer, Request};
 
 use super::{Matched, Stage};
@@ -91,17 +92,17 @@ impl Chain for StageCursor {
     }
 
     #[inline]
-    fn passed(&self, position: usize, request: &mut Request) {
+    fn passed(&self, position: usize, request: &mut Slot) {
         let depth = self.stage().depths[position + 1];
-        match request.extensions_mut().get_mut::<Matched>() {
+        match request.extensions().get_mut::<Matched>() {
             Some(matched) => matched.depth = depth,
-            None => self.restore(depth, request),
+            None => self.restore(depth, request.whole()),
         }
     }
 
     #[inline]
-    fn renderer_in(&self, request: &Request) -> Option<Renderer> {
-        request.extensions().get().cloned()
+    fn renderer_in(&self, extensions: &Extensions) -> Option<Renderer> {
+        extensions.get().cloned()
     }
 
     #[inline]

@@ -52,7 +52,7 @@ impl Future for RouterFuture {
                 withhold_body(response);
             }
             if let Some(pattern) = self.pattern.take() {
-                super::spare::reuse(response.extensions_mut()).insert(pattern);
+                crate::spare::reuse(response.extensions_mut()).insert(pattern);
             }
         }
         Poll::Ready(Ok(response.expect("both ways leave a response")))

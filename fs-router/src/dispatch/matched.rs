@@ -52,7 +52,7 @@ impl Matched {
             drain: arrival.map(Arrival::drain).or(endpoint.settings.host_drain),
         };
         if let Some(arrival) = arrival {
-            arrival.tell(super::spare::reuse(request.extensions_mut()));
+            arrival.tell(crate::spare::reuse(request.extensions_mut()));
         } else if let Some(outer) = Self::of(request.extensions()) {
             matched.window = outer.window;
             matched.drain = outer.drain.or(matched.drain);

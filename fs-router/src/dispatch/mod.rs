@@ -29,7 +29,6 @@ mod matched;
 mod probe;
 mod resource;
 mod responder;
-pub(crate) mod spare;
 mod table;
 
 use std::sync::Arc;

@@ -1,6 +1,7 @@
 //! JSON and form bodies, typed and checked.
 
 use axum_core::extract::{FromRequest, OptionalFromRequest};
+use futures_util::TryFutureExt;
 use http_body::Body as _;
 use onion::{Refusal, Request, RequestPart};
 use schemars::JsonSchema;
@@ -33,7 +34,7 @@ macro_rules! body_extractors {
             // Not `async`, whose future would have room for the whole request.
             fn from_request(request: Request, _: &S) -> impl Future<Output = Result<Self, Refusal>> {
                 let gathered = Gathered::of(request, &$formats, memory::<T>);
-                async { gathered.await?.read().await.map(Self) }
+                gathered.and_then(Gathered::read).map_ok(Self)
             }
         }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use encoding_rs::{Encoding, UTF_8};
 use fs_router_input::{Later, Memory};
-use futures_util::future::Either;
+use futures_util::future::{Either, lazy};
 use http::HeaderMap;
 use http::header::CONTENT_TYPE;
 use onion::{Refusal, Request, RequestPart};
@@ -144,9 +144,9 @@ impl Gathered {
             share,
         };
         if coding.is_none()
-            && let Some(bytes) = arrived::take(&parts.headers, &mut body)
+            && let Some(bytes) = arrived::take(&mut body, |length| length <= limit)
         {
-            dispatch::spare::keep(&mut parts.extensions);
+            crate::spare::keep_parts(&mut parts);
             return match bytes.len() as u64 <= limit {
                 true => Ok(Either::Left(gathered(bytes, None))),
                 false => Err(untyped.unwrap_or_else(|| read::too_large(limit))),
@@ -178,16 +178,18 @@ impl Gathered {
         self.document.bytes.is_empty()
     }
 
-    pub(super) async fn read<T: DeserializeOwned + JsonSchema + 'static>(
+    /// Not `async`, whose future would have room for the document twice.
+    pub(super) fn read<T: DeserializeOwned + JsonSchema + 'static>(
         self,
-    ) -> Result<T, Refusal> {
-        let Some(share) = self.share else {
-            return match self.document.in_one_pass() {
+    ) -> impl Future<Output = Result<T, Refusal>> {
+        let Self { document, share } = self;
+        match share {
+            None => Either::Left(lazy(move |_| match document.in_one_pass() {
                 Some(value) => Ok(value),
-                None => self.document.thoroughly::<T, T>(),
-            };
-        };
-        Box::pin(self.document.in_turn(*share)).await
+                None => document.thoroughly::<T, T>(),
+            })),
+            Some(share) => Either::Right(Box::pin(document.in_turn(*share))),
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use axum_core::extract::{FromRequest, FromRequestParts};
 use http::request::Parts;
-use onion::{Body, IntoResponse, Request};
+use onion::__private::Slot;
+use onion::{Body, IntoResponse};
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an extractor, or has to be the handler's last argument",
@@ -48,8 +49,7 @@ pub trait LastArgument<S, Kind>: Sized + Send + 'static {
     const READS_BODY: bool = false;
 
     fn extract(
-        parts: &mut Parts,
-        body: &mut Body,
+        request: &mut Slot,
         state: &S,
     ) -> impl Future<Output = Result<Self, Self::Rejection>> + Send;
 }
@@ -60,11 +60,10 @@ impl<S: Sync + 'static, T: FromRequestParts<S> + Send + 'static> LastArgument<S,
 
     #[inline]
     fn extract(
-        parts: &mut Parts,
-        _: &mut Body,
+        request: &mut Slot,
         state: &S,
     ) -> impl Future<Output = Result<Self, T::Rejection>> + Send {
-        T::from_request_parts(parts, state)
+        T::from_request_parts(request.split().0, state)
     }
 }
 
@@ -76,11 +75,9 @@ impl<S: Sync + 'static, T: FromRequest<S> + Send + 'static> LastArgument<S, Body
 
     #[inline]
     fn extract(
-        parts: &mut Parts,
-        body: &mut Body,
+        request: &mut Slot,
         state: &S,
     ) -> impl Future<Output = Result<Self, T::Rejection>> + Send {
-        let parts = std::mem::replace(parts, http::Request::new(()).into_parts().0);
-        T::from_request(Request::from_parts(parts, std::mem::take(body)), state)
+        T::from_request(request.take(), state)
     }
 }

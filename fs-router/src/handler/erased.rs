@@ -8,7 +8,8 @@ use std::sync::Arc;
 use onion::__private::{Answer, BoxFuture, Slot, boxed, pass};
 
 use super::{Arguments, Handler, Reply};
-use crate::dispatch::{Responder, spare};
+use crate::dispatch::Responder;
+use crate::spare;
 
 /// A handler, whose future is boxed.
 pub(crate) trait Start<Args>: Send + Sync {
@@ -56,16 +57,15 @@ where
             boxed(|| {
                 pass(cursor, request, async |cursor, slot| {
                     let bound: &Bound<Args, S> = cursor.handler();
-                    let (parts, body) = slot.split();
                     let extraction =
-                        Args::extract(parts, body, &bound.state, cursor.limits(), bound.source);
+                        Args::extract(slot, &bound.state, cursor.limits(), bound.source);
                     let answer = match extraction.await {
                         #[cfg(feature = "test-client")]
                         outcome if let Some(probe) = cursor.probe() => {
                             return probe.answer(outcome.err());
                         }
                         Ok(arguments) => {
-                            spare::keep(&mut parts.extensions);
+                            spare::keep(slot);
                             // An unread body is let go at once, so that the server can deal with it.
                             *slot = Slot::Empty;
                             bound.handler.start(arguments)

@@ -8,9 +8,8 @@ mod erased;
 #[doc(hidden)]
 pub mod probe;
 
-use http::request::Parts;
-use onion::__private::{Rejections, Type};
-use onion::{Body, IntoResponse, Response};
+use onion::__private::{Rejections, Slot, Type};
+use onion::{IntoResponse, Response};
 
 use self::argument::{Argument, LastArgument};
 pub(crate) use self::erased::{Start, responder};
@@ -52,8 +51,7 @@ pub trait Arguments<S, Kind>: Sized + Send + 'static {
 
     #[doc(hidden)]
     fn extract(
-        parts: &mut Parts,
-        body: &mut Body,
+        request: &mut Slot,
         state: &S,
         limits: &Limits,
         source: &'static str,
@@ -79,13 +77,7 @@ impl<S: Sync> Arguments<S, ()> for () {
         Vec::new()
     }
 
-    async fn extract(
-        _: &mut Parts,
-        _: &mut Body,
-        _: &S,
-        _: &Limits,
-        _: &'static str,
-    ) -> Result<(), Response> {
+    async fn extract(_: &mut Slot, _: &S, _: &Limits, _: &'static str) -> Result<(), Response> {
         Ok(())
     }
 }
@@ -132,26 +124,29 @@ macro_rules! arities {
                 vec![$(Type::of::<$head>(),)* Type::of::<$last>()]
             }
 
+            // Not `async`, whose future would have room for each argument twice.
             #[inline]
-            async fn extract(
-                parts: &mut Parts,
-                body: &mut Body,
+            fn extract(
+                request: &mut Slot,
                 state: &S,
                 limits: &Limits,
                 source: &'static str,
-            ) -> Result<Self, Response> {
+            ) -> impl Future<Output = Result<Self, Response>> + Send {
                 let mut rejections = Rejections::new(source, limits.field_errors);
-                $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
-                let has_body = $last::READS_BODY && !http_body::Body::is_end_stream(body);
-                let watch = has_body.then(|| watch(parts, body)).flatten();
-                let $last = $last::extract(parts, body, state).await;
-                if let Some(refusal) = watch.and_then(BodyGuard::refusal) {
-                    return Err(refusal.into_response());
-                }
-                let $last = rejections.absorb($last)?;
-                match ($($head,)* $last,) {
-                    ($(Some($head),)* Some($last),) => Ok(($($head,)* $last,)),
-                    _ => Err(rejections.into_response()),
+                async move {
+                    let (parts, body) = request.split();
+                    $(let $head = rejections.absorb($head::extract(parts, state).await)?;)*
+                    let has_body = $last::READS_BODY && !http_body::Body::is_end_stream(body);
+                    let watch = has_body.then(|| watch(parts, body)).flatten();
+                    let $last = $last::extract(request, state).await;
+                    if let Some(refusal) = watch.and_then(BodyGuard::refusal) {
+                        return Err(refusal.into_response());
+                    }
+                    let $last = rejections.absorb($last)?;
+                    match ($($head,)* $last,) {
+                        ($(Some($head),)* Some($last),) => Ok(($($head,)* $last,)),
+                        _ => Err(rejections.into_response()),
+                    }
                 }
             }
         }

@@ -6,11 +6,13 @@
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::future::ready;
+use std::sync::OnceLock;
 
 use axum::Router;
 use axum::extract::{FromRequestParts, MatchedPath, OriginalUri, RawPathParams};
 use foldhash::HashMap;
 use futures_util::FutureExt;
+use http::Extensions;
 use http::request::Parts;
 use onion::{Body, Request, Response};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -19,9 +21,13 @@ use tower::Service;
 
 use crate::matcher::{Capture, decode};
 
-/// Each thread's routers, by their one route. The app's routes name all parameters, so there are few.
 #[derive(Default)]
-pub(super) struct Rewriter(ThreadLocal<RefCell<HashMap<String, Router>>>);
+pub(super) struct Rewriter {
+    /// Each thread's routers, by their one route. The app's routes name all parameters, so there are few.
+    routers: ThreadLocal<RefCell<HashMap<String, Router>>>,
+    /// What stands for no parameters, which is what most services get.
+    of_none: OnceLock<Option<Extensions>>,
+}
 
 impl Rewriter {
     /// Keeps the parameters of the host's mounts, drops the last `registered`, and adds `ours`.
@@ -47,16 +53,22 @@ impl Rewriter {
         let of_mounts = found.iter().count().saturating_sub(registered);
         (found.iter().take(of_mounts)).for_each(|(name, value)| add(name, value));
         ours.for_each(|capture| add(capture.name.unwrap_or("rest"), &decode(capture.text)));
-        route.push('/');
-        path.push('/');
+        let made = match route.is_empty() {
+            true => (self.of_none.get_or_init(|| self.make(route, path))).clone(),
+            false => self.make(route, path),
+        };
+        parts.extensions.extend(made?);
+        Some(())
+    }
 
-        let request = http::Request::get(path).body(Body::empty()).ok()?;
-        let Ok(mut response) = self.call(route, request).now_or_never()?;
-        let made = response.extensions_mut();
+    /// The extension that axum makes when `route` matches `path`.
+    fn make(&self, route: String, path: String) -> Option<Extensions> {
+        let request = http::Request::get(path + "/").body(Body::empty()).ok()?;
+        let Ok(response) = self.call(route + "/", request).now_or_never()?;
+        let mut made = response.into_parts().0.extensions;
         made.remove::<OriginalUri>();
         made.remove::<MatchedPath>()?;
-        parts.extensions.extend(std::mem::take(made));
-        Some(())
+        Some(made)
     }
 
     /// Makes `route` the request's `MatchedPath`.
@@ -77,7 +89,7 @@ impl Rewriter {
             std::mem::swap(response.extensions_mut(), request.extensions_mut());
             ready(Ok::<_, Infallible>(response))
         });
-        let mut routers = self.0.get_or_default().borrow_mut();
+        let mut routers = self.routers.get_or_default().borrow_mut();
         let entry = routers.entry(route);
         (entry.or_insert_with_key(|route| Router::new().route_service(route, echo))).call(request)
     }

@@ -142,11 +142,18 @@ pub(super) fn is_spelt_as_registered(url: &[Segment], path: &str) -> bool {
     SPELLINGS.iter().any(|spell| {
         let registered = url.iter().take_while(|segment| !segment.is_wildcard());
         let mut pairs = registered.zip(path.split('/').skip(1));
-        pairs.all(|(segment, sent)| fixed_text(segment).is_none_or(|text| spell(text) == sent))
+        pairs.all(|(segment, sent)| match fixed_text(segment) {
+            Some(text) if has_one_spelling(text) => text == sent,
+            Some(text) => spell(text) == sent,
+            None => true,
+        })
     })
 }
 
-/// For most text they are all the same.
+fn has_one_spelling(text: &str) -> bool {
+    (text.bytes()).all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'))
+}
+
 const SPELLINGS: [fn(&str) -> String; 7] = [
     as_our_links,
     as_browsers,

@@ -105,15 +105,18 @@ pub struct Created<T>(pub T);
 
 pub(crate) fn json(status: StatusCode, value: &impl Serialize) -> Response {
     match json::to_vec(value) {
-        Ok(bytes) => {
-            let mut response = Response::new(bytes.into());
-            *response.status_mut() = status;
-            let json = HeaderValue::from_static("application/json");
-            response.headers_mut().insert(CONTENT_TYPE, json);
-            response
-        }
+        Ok(bytes) => of_json(status, bytes),
         Err(error) => Refusal::internal(error).into_response(),
     }
+}
+
+fn of_json(status: StatusCode, bytes: Vec<u8>) -> Response {
+    let mut response = Response::new(bytes.into());
+    *response.status_mut() = status;
+    let headers = response.headers_mut();
+    *headers = crate::spare::headers();
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
 }
 
 macro_rules! json_responses {

@@ -91,3 +91,39 @@ async fn the_shortcut_answers_as_the_general_way_does() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_json_response_has_none_of_the_headers_of_a_request() {
+    let router = router(only(Route::new(Method::POST, async |_: Method| Json(7))));
+    for _ in 0..2 {
+        let request = call("POST /").header("authorization", "secret");
+        let response = send(&router, request).await;
+        assert_eq!(Vec::from_iter(response.headers.keys()), ["content-type"]);
+    }
+}
+
+#[tokio::test]
+async fn middleware_of_both_forms_sees_what_the_one_before_has_changed() {
+    #[derive(Clone)]
+    struct Seen(String);
+
+    let mark = |request: &mut Request| {
+        let Seen(seen) = request
+            .extensions()
+            .get()
+            .cloned()
+            .unwrap_or(Seen("1".into()));
+        request
+            .headers_mut()
+            .insert("x-seen", format!("{seen}w").parse().unwrap());
+        Flow::Continue
+    };
+    let read = async |headers: HeaderMap| {
+        Provide(Seen(format!("{}s", headers["x-seen"].to_str().unwrap())))
+    };
+    let post = async |headers: HeaderMap, body: String| format!("{:?} {body}", headers["x-seen"]);
+    let onion = Onion::new().with(mark).with(read).with(mark);
+    let router = router(only(Route::new(Method::POST, post)).middleware(onion));
+    let reply = send(&router, call("POST /").body("tea")).await;
+    assert_eq!(gist(&reply), r#""1wsw" tea"#);
+}

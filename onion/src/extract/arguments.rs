@@ -9,14 +9,15 @@ use std::task::{Context, Waker};
 use axum_core::extract::FromRequestParts;
 use http::request::Parts;
 
+use crate::Response;
 use crate::contract::{Argument, Type};
 use crate::refusal::Rejections;
-use crate::{Request, Response};
+use crate::slot::Slot;
 
 /// A tuple of extractors that leave the body alone.
 pub trait Extractors<S>: Sized + Send + 'static {
     fn extract(
-        request: &mut Request,
+        request: &mut Slot,
         state: &S,
         source: &'static str,
     ) -> impl Future<Output = Result<Self, Response>> + Send;
@@ -25,7 +26,7 @@ pub trait Extractors<S>: Sized + Send + 'static {
 }
 
 impl<S: Sync> Extractors<S> for () {
-    async fn extract(_: &mut Request, _: &S, _: &'static str) -> Result<(), Response> {
+    async fn extract(_: &mut Slot, _: &S, _: &'static str) -> Result<(), Response> {
         Ok(())
     }
 
@@ -74,18 +75,10 @@ macro_rules! extractors {
             $($name: FromRequestParts<S> + Send + 'static,)*
         {
             #[inline]
-            async fn extract(request: &mut Request, state: &S, source: &'static str) -> Result<Self, Response> {
-                let (mut parts, body) = std::mem::take(request).into_parts();
+            async fn extract(request: &mut Slot, state: &S, source: &'static str) -> Result<Self, Response> {
+                let (parts, _) = request.split();
                 let mut rejections = Rejections::new(source, usize::MAX);
-                // A rejection ends the request, but its extensions may hold a renderer for that.
-                $(let $name = match rejections.absorb($name::from_request_parts(&mut parts, state).await) {
-                    Ok(value) => value,
-                    Err(rejection) => {
-                        *request.extensions_mut() = parts.extensions;
-                        return Err(rejection);
-                    }
-                };)*
-                *request = Request::from_parts(parts, body);
+                $(let $name = rejections.absorb($name::from_request_parts(parts, state).await)?;)*
                 match ($($name,)*) {
                     ($(Some($name),)*) => Ok(($($name,)*)),
                     _ => Err(rejections.into_response()),

@@ -10,8 +10,9 @@ use super::arguments::{Extractors, for_each_arity};
 use crate::contract::{Refuses, Type};
 use crate::flow::IntoFlow;
 use crate::names::Name;
+use crate::slot::Slot;
 use crate::steps::Step;
-use crate::{Flow, IntoResponse, Provide, Request};
+use crate::{Flow, IntoResponse, Provide};
 
 /// What middleware with extractors may return.
 pub trait Outcome {
@@ -22,12 +23,12 @@ pub trait Outcome {
         None
     }
 
-    fn apply(self, request: &mut Request) -> Flow;
+    fn apply(self, request: &mut Slot) -> Flow;
 }
 
 impl Outcome for () {
     #[inline]
-    fn apply(self, _: &mut Request) -> Flow {
+    fn apply(self, _: &mut Slot) -> Flow {
         Flow::Continue
     }
 }
@@ -36,7 +37,7 @@ impl Outcome for Flow {
     const REFUSES: Refuses = Refuses::Perhaps;
 
     #[inline]
-    fn apply(self, _: &mut Request) -> Flow {
+    fn apply(self, _: &mut Slot) -> Flow {
         self
     }
 }
@@ -47,8 +48,8 @@ impl<T: Clone + Send + Sync + 'static> Outcome for Provide<T> {
     }
 
     #[inline]
-    fn apply(self, request: &mut Request) -> Flow {
-        request.extensions_mut().insert(self.0);
+    fn apply(self, request: &mut Slot) -> Flow {
+        request.extensions().insert(self.0);
         Flow::Continue
     }
 }
@@ -61,7 +62,7 @@ impl<T: Outcome, E: IntoResponse> Outcome for Result<T, E> {
     }
 
     #[inline]
-    fn apply(self, request: &mut Request) -> Flow {
+    fn apply(self, request: &mut Slot) -> Flow {
         self.map_or_else(Flow::respond, |outcome| outcome.apply(request))
     }
 }
@@ -116,7 +117,7 @@ where
     }
 
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
         async move {
             let arguments = match Args::extract(request, &self.1, type_name::<F>()).await {
                 Ok(arguments) => arguments,

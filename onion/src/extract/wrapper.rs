@@ -8,6 +8,7 @@ use axum_core::extract::FromRequestParts;
 use super::arguments::{Extractors, for_each_arity};
 use crate::refusal::settled;
 use crate::service::OnionService;
+use crate::slot::Slot;
 use crate::{IntoResponse, Renderer, Request, Response};
 
 /// The rest of the middleware and the handler, for a function that wraps them.
@@ -79,15 +80,16 @@ where
     Args: Extractors<S>,
 {
     let shared = Arc::new((function, state, Next(Arc::new(inner))));
-    OnionService::from_fn(move |mut request| {
-        let shared = Arc::clone(&shared);
-        settled(Renderer::of(&request), || async move {
+    OnionService::from_fn(move |request| {
+        let (shared, renderer) = (Arc::clone(&shared), Renderer::of(&request));
+        let mut request = Slot::Whole(request);
+        settled(renderer, || async move {
             let (function, state, next) = &*shared;
             let arguments = match Args::extract(&mut request, state, type_name::<F>()).await {
                 Ok(arguments) => arguments,
                 Err(rejection) => return rejection,
             };
-            let response = function.call(arguments, request, next.clone());
+            let response = function.call(arguments, request.take(), next.clone());
             response.await.into_response()
         })
     })

@@ -59,7 +59,11 @@ impl Renderer {
     /// The one that applies to `request`: that among its extensions, or else its router's.
     #[inline]
     pub fn of(request: &Request) -> Option<Self> {
-        let extensions = request.extensions();
+        Self::among(request.extensions())
+    }
+
+    #[inline]
+    pub(crate) fn among(extensions: &Extensions) -> Option<Self> {
         let of_router = || OF_ROUTER.get()?(extensions);
         extensions.get().or_else(of_router).cloned()
     }

@@ -6,6 +6,7 @@ use super::{Onion, Part, Stack};
 use crate::flow::IntoFlow;
 use crate::foreign::adopt;
 use crate::function::{AsyncFunction, AsyncStep, SyncStep};
+use crate::slot::Slot;
 use crate::steps::{Sealed, Step, Steps, Then};
 use crate::{DescribedLayer, Middleware, OnionService, Request};
 
@@ -32,8 +33,8 @@ pub struct Configured<M>(M);
 
 impl<M: Middleware> Step for Configured<M> {
     #[inline]
-    fn step<'a>(&'a self, request: &'a mut Request) -> impl Future<Output: IntoFlow> + Send {
-        self.0.handle(request)
+    fn step<'a>(&'a self, request: &'a mut Slot) -> impl Future<Output: IntoFlow> + Send {
+        self.0.handle(request.whole())
     }
 
     fn stand_in(&self, request: &mut Request) {
