@@ -12,7 +12,7 @@ use riverqueue::{
     QUEUE_NUM_WORKERS_MAX, QueueConfig, Retention,
 };
 use serde_json::json;
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
 
 use crate::attempt::Attempt;
 use crate::backend::{Backend, Statement};
@@ -28,6 +28,9 @@ const CLAIM_EVERY: Duration = Duration::from_millis(10);
 
 /// River takes no zero.
 const INSTANT: Duration = Duration::from_nanos(1);
+
+/// How long the last outcomes get to reach a database that may be down. River would try for 30 s.
+const RECORDING: Duration = Duration::from_secs(3);
 
 const LOST: &str = "its worker was lost";
 
@@ -123,7 +126,7 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
     }
 
     /// How long running jobs get to finish at the stop: 10 s. They are then dropped and put back,
-    /// which costs them no attempt.
+    /// which costs them no attempt. If the database is down, the stop takes 3 s more.
     pub fn stop_timeout(mut self, timeout: Duration) -> Self {
         self.stop_timeout = timeout;
         self
@@ -157,7 +160,12 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
             (never, _) = join(self.keep_rescuing(), join_all(schedules)) => match never {},
             Err(error) = running.wait() => return Err(Error::of_river(error)),
         };
-        running.stop().await.map_err(Error::of_river)?;
+        match timeout(self.stop_timeout.saturating_add(RECORDING), running.stop()).await {
+            Ok(stopped) => stopped.map_err(Error::of_river)?,
+            Err(_) => {
+                tracing::warn!(target: "onion_jobs", "the stop was cut off, so some jobs may run again")
+            }
+        }
         Ok(output)
     }
 

@@ -137,3 +137,25 @@ async fn the_cleaner_deletes_what_is_done_and_keeps_what_has_failed<DB: Db>(pool
     workers(&queue).add(write_note).run(cleaned).await.unwrap();
     assert_eq!(status(&queue, failed).await.state, State::Failed);
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn workers_outlast_a_crash_of_the_database_and_stop_while_it_is_down() {
+    let cluster = testkit::Postgres::start();
+    let pool = crate::database::postgres(&cluster).await;
+    let (queue, started) = (open(&pool).await, Arc::new(Notify::new()));
+    let workers = Workers::new(&queue, Arc::clone(&started)).add(async |_: Note, attempt| {
+        attempt.state().notify_one();
+        std::future::pending::<Outcome>().await
+    });
+    let server = async {
+        cluster.crash_and_restart();
+        enqueue(&queue, note("")).await;
+        started.notified().await;
+        cluster.stop();
+        std::time::Instant::now()
+    };
+    let stopped = workers.stop_timeout(Duration::ZERO).run(server).await;
+    let wait = stopped.unwrap().elapsed();
+    assert!(wait < Duration::from_secs(20), "{wait:?}");
+}
