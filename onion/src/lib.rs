@@ -18,6 +18,7 @@ mod pattern;
 mod provide;
 mod public;
 mod refusal;
+mod resume;
 mod security;
 mod service;
 mod slot;
@@ -71,6 +72,7 @@ pub mod __private {
         Rejections, catch, catch_answer, catch_future, declared, find_renderers_with, render,
         resume_panic,
     };
+    pub use crate::resume::{hear_start, tell_start};
     pub use crate::slot::Slot;
     #[cfg(feature = "__alone")]
     pub use crate::stack::Alone;

@@ -25,9 +25,7 @@ async fn serve(url: &str) -> Result<(), BoxError> {
         last: LastEventId,
     ) -> Result<Events<Entry<String>>, Error> {
         let entries = feed.subscribe(&topic, last.get()).await?;
-        let start = entries.start_id();
-        let events = Events::try_new(entries).start_id(start);
-        Ok(events.id(|entry| entry.id.clone()))
+        Ok(Events::try_new(entries).id(|entry| entry.id.clone()))
     }
     let feed = News::new(PgPool::connect_lazy(url)?, "news");
     drop(feed.subscribe("", None).await?);

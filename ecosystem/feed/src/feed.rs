@@ -81,7 +81,8 @@ impl<DB: Backend, T> Feed<DB, T> {
     ///
     /// # Errors
     ///
-    /// If the topic is invalid, the event has no JSON, or the statement fails.
+    /// If the topic is invalid, the event has no JSON, or the statement fails. A request's `Tx` then
+    /// stores nothing, even if the error is ignored.
     pub async fn publish(
         &self,
         tx: &mut impl OpenTransaction<DB>,
@@ -91,11 +92,13 @@ impl<DB: Backend, T> Feed<DB, T> {
     where
         T: Serialize,
     {
-        check(topic)?;
-        let json = serde_json::to_string(event);
-        let json = json.map_err(|error| sqlx::Error::Encode(error.into()))?;
-        let reader = self.reader();
-        DB::insert(tx.executor(), [&reader.name, topic, &json]).await?;
+        let (reader, json) = (self.reader(), serde_json::to_string(event));
+        let insert = async {
+            check(topic)?;
+            let json = json.map_err(|error| sqlx::Error::Encode(error.into()))?;
+            Ok::<_, FeedError>(DB::insert(tx.executor(), [&reader.name, topic, &json]).await?)
+        };
+        insert.await.inspect_err(|_| tx.veto())?;
         reader.start();
         if !tx.wake_after_commit(&reader.wake) {
             reader.expect_commit();

@@ -24,12 +24,14 @@ use crate::tables::Stored;
 #[must_use]
 pub struct Subscription<T> {
     start: Id,
+    is_polled: bool,
     entries: BoxStream<'static, Result<Entry<T>, FeedError>>,
 }
 
 impl<T> Subscription<T> {
-    /// The id after which it begins. Send it first, as `Events::start_id` does: a client that has
-    /// had no entry yet needs it to resume without a gap.
+    /// The id after which it begins. A client that has had no entry yet needs it to resume without
+    /// a gap, so send it first. fs-router's `Events` does that by itself, if it has ids. Where those
+    /// are not the entries' own, give it a `start_id` in their form.
     pub fn start_id(&self) -> String {
         self.start.to_string()
     }
@@ -81,7 +83,11 @@ impl<T: DeserializeOwned + 'static> Subscription<T> {
             })
         });
         let entries = entries.fuse().boxed();
-        Ok(Self { start, entries })
+        Ok(Self {
+            start,
+            is_polled: false,
+            entries,
+        })
     }
 }
 
@@ -180,6 +186,9 @@ impl<T> Stream for Subscription<T> {
     type Item = Result<Entry<T>, FeedError>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        if !std::mem::replace(&mut self.is_polled, true) {
+            onion::__private::tell_start(self.start_id());
+        }
         self.entries.poll_next_unpin(context)
     }
 }

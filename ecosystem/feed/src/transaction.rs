@@ -25,6 +25,9 @@ pub trait Sealed<DB: Driver>: Send {
     fn wake_after_commit(&mut self, _: &Arc<Notify>) -> bool {
         false
     }
+
+    /// Keeps it from being committed, where the commit is not the caller's own act.
+    fn veto(&mut self) {}
 }
 
 impl<DB: Driver> Sealed<DB> for Transaction<'_, DB> {
@@ -57,6 +60,13 @@ macro_rules! on {
                 let wake = Arc::clone(wake);
                 self.after_commit(async move { wake.notify_one() });
                 true
+            }
+
+            fn veto(&mut self) {
+                Self::veto(
+                    self,
+                    "an entry could not be published, and the handler has ignored that",
+                );
             }
         }
     };

@@ -11,6 +11,7 @@ use axum::response::sse::{Event, Sse};
 use axum_core::extract::FromRequestParts;
 use futures_util::{Stream, StreamExt, stream};
 use http::request::Parts;
+use onion::__private::hear_start;
 use onion::{Body, FieldError, IntoResponse, Refusal, RequestPart, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -46,7 +47,7 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// and `message`. Close a plain `EventSource` on `end`, or it starts the stream again.
 ///
 /// A client that has had no event has no id to resume from, so a stream that starts "from now"
-/// needs a [`start_id`](Self::start_id). To resume from a database, use tower-onion-feed.
+/// needs a [`start_id`](Self::start_id). A subscription of tower-onion-feed gives its own.
 ///
 /// In OpenAPI, the item's schema is the media type's `schema`, marked with `x-stream`.
 #[must_use]
@@ -140,7 +141,20 @@ struct Sending<T> {
     /// What the client is told before any event.
     notice: Option<Event>,
     has_begun: bool,
+    has_sent_id: bool,
     next_comment: Option<Pin<Box<Sleep>>>,
+}
+
+impl<T> Sending<T> {
+    fn start(&mut self, id: String) -> Event {
+        self.has_sent_id = true;
+        // Some parsers drop the id of an event with no data.
+        let start = with_id(id).map(|event| event.event("start").data("null"));
+        start.unwrap_or_else(|refusal| {
+            self.events = None;
+            failure(refusal)
+        })
+    }
 }
 
 impl<T: Serialize> Stream for Sending<T> {
@@ -155,12 +169,7 @@ impl<T: Serialize> Stream for Sending<T> {
             return Poll::Ready(Some(Ok(notice)));
         }
         if let Some(id) = events.start_id.take() {
-            // Some parsers drop the id of an event with no data.
-            let start = with_id(id).map(|event| event.event("start").data("null"));
-            return Poll::Ready(Some(Ok(start.unwrap_or_else(|refusal| {
-                this.events = None;
-                failure(refusal)
-            }))));
+            return Poll::Ready(Some(Ok(this.start(id))));
         }
         let time_left =
             (events.expiry).map(|expiry| expiry.saturating_duration_since(Instant::now()));
@@ -168,7 +177,11 @@ impl<T: Serialize> Stream for Sending<T> {
             this.events = None;
             return Poll::Ready(Some(Ok(Event::default().comment("max-age"))));
         }
-        let Poll::Ready(next) = events.items.poll_next_unpin(context) else {
+        let (next, start) = hear_start(|| events.items.poll_next_unpin(context));
+        let Poll::Ready(next) = next else {
+            if let Some(id) = start.filter(|_| events.id.is_some() && !this.has_sent_id) {
+                return Poll::Ready(Some(Ok(this.start(id))));
+            }
             // The first comment comes at once, since some proxies keep the head until there is a body.
             if std::mem::replace(&mut this.has_begun, true) {
                 let Some(timer) = &mut this.next_comment else {
@@ -184,6 +197,7 @@ impl<T: Serialize> Stream for Sending<T> {
                 None => Event::DEFAULT_KEEP_ALIVE,
             })));
         };
+        this.has_sent_id = true;
         let last = match next.map(|item| events.event(&item?)) {
             Some(Ok(event)) => return Poll::Ready(Some(Ok(event))),
             Some(Err(refusal)) => failure(refusal),
@@ -211,6 +225,7 @@ impl<T: Serialize + 'static> IntoResponse for Events<T> {
             notice: interval.map(|millis| Event::default().comment(format!("keep-alive {millis}"))),
             events: Some(self),
             has_begun: false,
+            has_sent_id: false,
             next_comment: None,
         };
         items::unbuffered(Sse::new(sending).into_response().map(joined))

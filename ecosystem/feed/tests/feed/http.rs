@@ -20,6 +20,9 @@ async fn on_plain_axum_the_commit_of_a_request_sends_its_entry_and_closing_ends_
     let (writer, reader) = (feed.clone(), feed.clone());
     let write = async move |Segment(status): Segment<u16>, mut tx: Tx<Sqlite>| {
         writer.publish(&mut tx, "a", &status).await?;
+        if status == 202 {
+            _ = writer.publish(&mut tx, "no\0topic", &status).await;
+        }
         Ok::<_, Error>(StatusCode::from_u16(status)?)
     };
     let live = async move || {
@@ -40,8 +43,9 @@ async fn on_plain_axum_the_commit_of_a_request_sends_its_entry_and_closing_ends_
     let server = tokio::spawn(server.into_future());
 
     let mut body = testkit::get("/").open_at(address).await.into_body();
-    for path in ["/409", "/201"] {
-        request("POST", path).send_to(address).await;
+    // The second ignores that a further entry has failed.
+    for (path, status) in [("/409", 409), ("/202", 500), ("/201", 201)] {
+        assert_eq!(request("POST", path).send_to(address).await.status, status);
     }
     assert_eq!(soon(next_chunk(&mut body)).await, "data: 201\n\n");
     drop(stop);
@@ -78,4 +82,20 @@ async fn a_wrong_id_gets_a_refusal_that_the_document_lists() {
         assert_eq!(body["code"], code);
         assert!(document.contains(code), "{document}");
     }
+}
+
+#[tokio::test]
+async fn events_with_ids_tell_where_a_quiet_subscription_starts_through_any_adapter() {
+    let site = on_sqlite().await;
+    let feed = site.server::<u8>().await;
+    let entries = follow(&feed, "a").await;
+    let start = format!("id: {}\nevent: start\ndata: null\n\n", entries.start_id());
+    let odd = entries.try_filter(|entry| std::future::ready(entry.event % 2 == 1));
+    let events = Events::try_new(odd).id(|entry| entry.id.clone());
+    let mut body = events.into_response().into_body();
+    assert_eq!(soon(next_chunk(&mut body)).await, start + ": ids\n\n");
+
+    let without_ids = Events::try_new(follow(&feed, "a").await);
+    let mut body = without_ids.into_response().into_body();
+    assert_eq!(soon(next_chunk(&mut body)).await, ":\n\n");
 }

@@ -84,9 +84,7 @@ macro_rules! app {
 
             async fn live(State(app): State<App>, last: LastEventId) -> Result<Response, Error> {
                 let entries = app.feed.subscribe("all", last.get()).await?;
-                let start = entries.start_id();
-                let events = Events::try_new(entries).start_id(start);
-                let events = events.id(|entry| entry.id.clone());
+                let events = Events::try_new(entries).id(|entry| entry.id.clone());
                 Ok(alone(events.max_age(Duration::from_secs(1))))
             }
 

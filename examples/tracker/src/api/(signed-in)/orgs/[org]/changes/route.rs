@@ -24,9 +24,7 @@ pub async fn get(
     last: LastEventId,
 ) -> Result<Events<Entry<Change>>, FollowError> {
     let entries = tracker.feed.subscribe(&member.org, last.get()).await?;
-    let start = entries.start_id();
     Ok(Events::try_new(entries)
-        .start_id(start)
         .id(|entry| entry.id.clone())
         .max_age(MAX_AGE))
 }
