@@ -12,7 +12,6 @@ mod api {
 
 use fs_router::prelude::*;
 use fs_router::{Builder, problem_details};
-use onion_logger::Logger;
 
 pub use crate::api::group_signed_in::middleware::middleware as signed_in;
 pub use crate::api::group_signed_in::orgs::param_org::middleware::middleware as members_only;
@@ -29,7 +28,6 @@ pub type Tx = onion_transaction::Tx<Db>;
 /// The API under `/api`, with its document, its docs page and its tools for agents.
 pub fn builder(tracker: Tracker) -> Builder {
     FsRouter::builder(api::manifest(tracker))
-        .middleware(Logger::new())
         .strict_checks()
         .require::<Member>("/api/orgs/{org}")
         .stable_names()

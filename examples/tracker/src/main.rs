@@ -4,6 +4,7 @@ use std::env;
 
 use fs_router::BoxError;
 use onion_cors::Cors;
+use onion_logger::Logger;
 use tracker::{Tracker, WebhookReceiver};
 
 #[tokio::main]
@@ -17,6 +18,9 @@ async fn main() -> Result<(), BoxError> {
         tracker.webhook = Some(WebhookReceiver::new(&url, &secret)?);
     }
     let workers = tracker::workers(&tracker);
-    let router = tracker::builder(tracker).middleware(cors).build()?;
+    let router = tracker::builder(tracker)
+        .middleware(Logger::new())
+        .middleware(cors)
+        .build()?;
     Ok(workers.run(router.serve_from_env()).await??)
 }
