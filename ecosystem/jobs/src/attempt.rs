@@ -6,7 +6,7 @@ use std::sync::Arc;
 use riverqueue::JobRow;
 
 use crate::backend::{Backend, Statement};
-use crate::error::Error;
+use crate::error::QueueError;
 
 /// What a job's handler gets beside the job. `S` is the state that [`Workers`](crate::Workers) was given.
 pub struct Attempt<S = ()> {
@@ -54,14 +54,14 @@ impl<S> Attempt<S> {
     ///
     /// # Errors
     ///
-    /// [`Error::AlreadyDone`] if another attempt was first.
+    /// [`QueueError::AlreadyDone`] if another attempt was first.
     pub async fn commit<DB: Backend>(
         &self,
         mut tx: sqlx::Transaction<'_, DB>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), QueueError> {
         let complete = Statement::new(DB::SQL.complete, [&self.id.to_string()]);
         if DB::fetch(&mut *tx, complete).await?.is_empty() {
-            return Err(Error::AlreadyDone(self.id));
+            return Err(QueueError::AlreadyDone(self.id));
         }
         Ok(tx.commit().await?)
     }

@@ -4,7 +4,7 @@
 /// own error would have been.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum Error {
+pub enum QueueError {
     /// A statement has failed.
     #[error("the queue's database has failed: {0}")]
     Database(#[from] sqlx::Error),
@@ -29,7 +29,7 @@ pub enum Error {
 }
 
 // Not `From`, which would put River's types in the API.
-impl Error {
+impl QueueError {
     pub(crate) fn of_river(error: riverqueue::Error) -> Self {
         match error {
             riverqueue::Error::Database(error) => Self::Database(error),

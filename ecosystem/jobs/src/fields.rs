@@ -2,15 +2,15 @@
 
 use serde_json::Value;
 
-use crate::error::Error;
+use crate::error::QueueError;
 use crate::job::Job;
 
 /// What a unit struct is stored as, so that a later release can give it optional fields.
 const NO_FIELDS: &str = "{}";
 
-pub(crate) fn write<J: Job>(job: &J) -> Result<String, Error> {
+pub(crate) fn write<J: Job>(job: &J) -> Result<String, QueueError> {
     // Unlike serde_json, it refuses NaN, which could not be read back.
-    let json = riverqueue::encoding::encode_args(job).map_err(|source| Error::Fields {
+    let json = riverqueue::encoding::encode_args(job).map_err(|source| QueueError::Fields {
         name: J::NAME,
         source,
     })?;

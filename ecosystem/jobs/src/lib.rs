@@ -17,10 +17,10 @@ mod workers;
 
 pub use attempt::Attempt;
 pub use backend::Backend;
-pub use error::Error;
+pub use error::QueueError;
 pub use job::Job;
 pub use queue::Queue;
 pub use signal::stop_signal;
-pub use status::{State, Status};
-pub use transaction::Transaction;
+pub use status::{JobState, Status};
+pub use transaction::OpenTransaction;
 pub use workers::Workers;

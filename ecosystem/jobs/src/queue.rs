@@ -10,12 +10,12 @@ use serde_json::json;
 use sqlx::Pool;
 
 use crate::backend::{Backend, Statement};
-use crate::error::Error;
+use crate::error::QueueError;
 use crate::fields;
 use crate::job::{self, Job, seconds};
 use crate::metadata::Metadata;
 use crate::status::Status;
-use crate::transaction::Transaction;
+use crate::transaction::OpenTransaction;
 
 /// River's own pace. PostgreSQL commits the transactions that notify one at a time.
 const WAKE_EVERY: Duration = riverqueue::FETCH_COOLDOWN_DEFAULT;
@@ -46,7 +46,7 @@ pub(crate) struct NewJob {
 }
 
 impl NewJob {
-    pub(crate) fn of<J: Job>(job: &J, request_id: Option<&str>) -> Result<Self, Error> {
+    pub(crate) fn of<J: Job>(job: &J, request_id: Option<&str>) -> Result<Self, QueueError> {
         const { job::check::<J>() };
         let owner = job.owner();
         // River's default would hold the key for a day after the job is done.
@@ -86,9 +86,9 @@ impl NewJob {
 
 impl<DB: Backend> Queue<DB> {
     /// The queue in the database of `pool`. It runs no statement.
-    pub fn new(pool: Pool<DB>) -> Result<Self, Error> {
+    pub fn new(pool: Pool<DB>) -> Result<Self, QueueError> {
         Ok(Self {
-            client: DB::client(&pool).build().map_err(Error::of_river)?,
+            client: DB::client(&pool).build().map_err(QueueError::of_river)?,
             pool,
             last_wake: Arc::default(),
         })
@@ -96,7 +96,7 @@ impl<DB: Backend> Queue<DB> {
 
     /// Creates the tables, or brings them up to date. If all is there it only reads, so call it at
     /// each start. Several servers may do so at once.
-    pub async fn migrate(&self) -> Result<(), Error> {
+    pub async fn migrate(&self) -> Result<(), QueueError> {
         // River takes no lock. But each step commits together with its number, which is unique, so
         // of two servers one fails whole, and then finds the step done.
         for _ in 1..MIGRATION_TRIES {
@@ -104,14 +104,14 @@ impl<DB: Backend> Queue<DB> {
                 Err(riverqueue::migrate::Error::Database(sqlx::Error::Database(_))) => {
                     tokio::time::sleep(MIGRATION_PAUSE).await;
                 }
-                outcome => return outcome.map(drop).map_err(Error::of_migration),
+                outcome => return outcome.map(drop).map_err(QueueError::of_migration),
             }
         }
-        (DB::migrate(&self.pool).await.map(drop)).map_err(Error::of_migration)
+        (DB::migrate(&self.pool).await.map(drop)).map_err(QueueError::of_migration)
     }
 
     /// Begins a transaction that will write, for a job or other code outside a request.
-    pub async fn begin(&self) -> Result<sqlx::Transaction<'static, DB>, Error> {
+    pub async fn begin(&self) -> Result<sqlx::Transaction<'static, DB>, QueueError> {
         Ok(self.pool.begin_with(DB::SQL.begin).await?)
     }
 
@@ -122,19 +122,19 @@ impl<DB: Backend> Queue<DB> {
     /// After any error, `tx` stores nothing, even if it is then committed.
     pub async fn enqueue<J: Job>(
         &self,
-        tx: &mut impl Transaction<DB>,
+        tx: &mut impl OpenTransaction<DB>,
         job: J,
-    ) -> Result<i64, Error> {
+    ) -> Result<i64, QueueError> {
         self.enqueue_after(tx, Duration::ZERO, job).await
     }
 
     /// As [`enqueue`](Self::enqueue), for a job that is due when `delay` has passed from now.
     pub async fn enqueue_after<J: Job>(
         &self,
-        tx: &mut impl Transaction<DB>,
+        tx: &mut impl OpenTransaction<DB>,
         delay: Duration,
         job: J,
-    ) -> Result<i64, Error> {
+    ) -> Result<i64, QueueError> {
         let outcome = match NewJob::of(&job, tx.request_id()) {
             Ok(job) => self.insert(tx, NewJob { delay, ..job }).await,
             Err(error) => Err(error),
@@ -148,9 +148,9 @@ impl<DB: Backend> Queue<DB> {
 
     pub(crate) async fn insert(
         &self,
-        tx: &mut impl Transaction<DB>,
+        tx: &mut impl OpenTransaction<DB>,
         job: NewJob,
-    ) -> Result<i64, Error> {
+    ) -> Result<i64, QueueError> {
         let is_due = job.delay.is_zero();
         let id = tx.fetch(job.insert::<DB>()).await?.pop();
         if is_due && self.may_wake() {
@@ -170,7 +170,7 @@ impl<DB: Backend> Queue<DB> {
 
     /// Where a job stands, whoever owns it. It is `None` for an unknown id, and from a day after
     /// the job is done. Ids can be guessed, so answer clients with [`status_for`](Self::status_for).
-    pub async fn status(&self, id: i64) -> Result<Option<Status>, Error> {
+    pub async fn status(&self, id: i64) -> Result<Option<Status>, QueueError> {
         Ok(found(self.client.jobs().get(id).await)?.map(Status::of))
     }
 
@@ -180,10 +180,10 @@ impl<DB: Backend> Queue<DB> {
     /// that each held one and waited for a second could use up the pool.
     pub async fn status_for(
         &self,
-        tx: &mut impl Transaction<DB>,
+        tx: &mut impl OpenTransaction<DB>,
         owner: &str,
         id: i64,
-    ) -> Result<Option<Status>, Error> {
+    ) -> Result<Option<Status>, QueueError> {
         let is_owned = |row: &JobRow| Metadata::of(row).owner.as_deref() == Some(owner);
         let row = found(tx.row(&self.client, id).await)?;
         Ok(row.filter(is_owned).map(Status::of))
@@ -191,13 +191,13 @@ impl<DB: Backend> Queue<DB> {
 
     /// Up to 100 of the jobs that have failed for good, the newest first. For the next ones, give
     /// the last one's id as `before`.
-    pub async fn failed(&self, before: Option<i64>) -> Result<Vec<Status>, Error> {
+    pub async fn failed(&self, before: Option<i64>) -> Result<Vec<Status>, QueueError> {
         let page = JobListParams::default()
             .states([JobState::Cancelled, JobState::Discarded])
             .direction(SortDirection::Descending)
             .after_id(before.unwrap_or(i64::MAX))
             .limit(100);
-        let page = (self.client.jobs().list(page).await).map_err(Error::of_river)?;
+        let page = (self.client.jobs().list(page).await).map_err(QueueError::of_river)?;
         Ok(page.jobs.into_iter().map(Status::of).collect())
     }
 
@@ -207,16 +207,16 @@ impl<DB: Backend> Queue<DB> {
     /// # Errors
     ///
     /// A unique violation, if another job has meanwhile taken its [`unique_key`](Job::unique_key).
-    pub async fn retry(&self, id: i64) -> Result<bool, Error> {
+    pub async fn retry(&self, id: i64) -> Result<bool, QueueError> {
         let retry = Statement::new(DB::SQL.retry, [&id.to_string()]);
         Ok(!self.fetch(retry).await?.is_empty())
     }
 
     /// Removes a job. It gives `false`, and changes nothing, if the job is running or unknown.
-    pub async fn delete(&self, id: i64) -> Result<bool, Error> {
+    pub async fn delete(&self, id: i64) -> Result<bool, QueueError> {
         match self.client.jobs().delete(id).await {
             Err(riverqueue::Error::NotFound(_) | riverqueue::Error::JobRunning) => Ok(false),
-            outcome => outcome.map(|_| true).map_err(Error::of_river),
+            outcome => outcome.map(|_| true).map_err(QueueError::of_river),
         }
     }
 
@@ -224,15 +224,15 @@ impl<DB: Backend> Queue<DB> {
         &self.pool
     }
 
-    pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<i64>, Error> {
+    pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<i64>, QueueError> {
         Ok(DB::fetch(&mut *self.pool.acquire().await?, statement).await?)
     }
 }
 
-fn found(row: Result<JobRow, riverqueue::Error>) -> Result<Option<JobRow>, Error> {
+fn found(row: Result<JobRow, riverqueue::Error>) -> Result<Option<JobRow>, QueueError> {
     match row {
         Err(riverqueue::Error::NotFound(_)) => Ok(None),
-        row => row.map(Some).map_err(Error::of_river),
+        row => row.map(Some).map_err(QueueError::of_river),
     }
 }
 

@@ -13,7 +13,7 @@ use serde_json::json;
 use tokio::time::sleep;
 
 use crate::backend::Backend;
-use crate::error::Error;
+use crate::error::QueueError;
 use crate::queue::{NewJob, Queue};
 
 /// How far a process looks back when it starts, so that a restart skips nothing.
@@ -79,7 +79,11 @@ impl Schedule {
         std::future::pending().await
     }
 
-    async fn enqueue<DB: Backend>(&self, queue: &Queue<DB>, time: Timestamp) -> Result<(), Error> {
+    async fn enqueue<DB: Backend>(
+        &self,
+        queue: &Queue<DB>,
+        time: Timestamp,
+    ) -> Result<(), QueueError> {
         let key = json!([
             self.job.name,
             self.cron.to_string(),

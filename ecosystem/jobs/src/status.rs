@@ -1,6 +1,6 @@
 //! Where a job stands.
 
-use riverqueue::{JobRow, JobState};
+use riverqueue::{JobRow, JobState as Stored};
 use serde::Serialize;
 
 /// Where a job stands. As JSON it is fit for a client: it has the id, the name, the state and the
@@ -13,7 +13,7 @@ pub struct Status {
     /// Its [`Job::NAME`](crate::Job::NAME).
     pub name: String,
     /// What it is doing.
-    pub state: State,
+    pub state: JobState,
     /// How many attempts have begun.
     pub attempts: u32,
     /// Its fields, as JSON.
@@ -28,7 +28,7 @@ pub struct Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum State {
+pub enum JobState {
     /// It waits for a worker, for its time, or for its next attempt.
     Waiting,
     /// A worker has taken it.
@@ -44,10 +44,10 @@ impl Status {
         Self {
             id: row.id,
             state: match row.state {
-                JobState::Running => State::Running,
-                JobState::Completed => State::Done,
-                JobState::Cancelled | JobState::Discarded => State::Failed,
-                _ => State::Waiting,
+                Stored::Running => JobState::Running,
+                Stored::Completed => JobState::Done,
+                Stored::Cancelled | Stored::Discarded => JobState::Failed,
+                _ => JobState::Waiting,
             },
             attempts: row.attempt.unsigned_abs(),
             fields: row.encoded_args.get().to_owned(),

@@ -11,7 +11,7 @@ use crate::backend::{Backend, Ids, Row, Statement};
 #[diagnostic::on_unimplemented(
     note = "a job is enqueued in `&mut tx`, where `tx` is a `Tx` or an `sqlx::Transaction`: `queue.begin()` gives one"
 )]
-pub trait Transaction<DB: Backend>: Sealed<DB> {}
+pub trait OpenTransaction<DB: Backend>: Sealed<DB> {}
 
 pub trait Sealed<DB>: Send {
     #[doc(hidden)]
@@ -28,7 +28,7 @@ pub trait Sealed<DB>: Send {
     fn veto(&mut self) -> BoxFuture<'_, ()>;
 }
 
-impl<DB: Backend> Transaction<DB> for Tx<DB> {}
+impl<DB: Backend> OpenTransaction<DB> for Tx<DB> {}
 
 impl<DB: Backend> Sealed<DB> for Tx<DB> {
     fn request_id(&self) -> Option<&str> {
@@ -58,7 +58,7 @@ impl<DB: Backend> Sealed<DB> for Tx<DB> {
     }
 }
 
-impl<DB: Backend> Transaction<DB> for sqlx::Transaction<'_, DB> {}
+impl<DB: Backend> OpenTransaction<DB> for sqlx::Transaction<'_, DB> {}
 
 impl<DB: Backend> Sealed<DB> for sqlx::Transaction<'_, DB> {
     fn request_id(&self) -> Option<&str> {

@@ -16,7 +16,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::attempt::Attempt;
 use crate::backend::{Backend, Statement};
-use crate::error::Error;
+use crate::error::QueueError;
 use crate::job::{self, CENTURY, Job, seconds};
 use crate::queue::{NewJob, Queue};
 use crate::runner::{Runner, Unread};
@@ -140,9 +140,9 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
     ///
     /// # Errors
     ///
-    /// [`Error::Setup`] for a mistake, or if the tables are missing. Once the workers have started,
+    /// [`QueueError::Setup`] for a mistake, or if the tables are missing. Once the workers have started,
     /// they outlast a database that is down.
-    pub async fn run<T>(self, stop: impl IntoFuture<Output = T>) -> Result<T, Error> {
+    pub async fn run<T>(self, stop: impl IntoFuture<Output = T>) -> Result<T, QueueError> {
         self.check().await?;
         let maintenance = MaintenanceConfig::default()
             .with_discarded_job_retention(Retention::Keep)
@@ -152,16 +152,16 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
         let client = self
             .client(FETCH_POLL_INTERVAL_DEFAULT)
             .maintenance(maintenance);
-        let client = client.build().map_err(Error::of_river)?;
-        let mut running = client.start().map_err(Error::of_river)?;
+        let client = client.build().map_err(QueueError::of_river)?;
+        let mut running = client.start().map_err(QueueError::of_river)?;
         let schedules = (self.schedules.iter()).map(|schedule| schedule.keep(&self.queue));
         let output = tokio::select! {
             output = stop.into_future() => output,
             (never, _) = join(self.keep_rescuing(), join_all(schedules)) => match never {},
-            Err(error) = running.wait() => return Err(Error::of_river(error)),
+            Err(error) = running.wait() => return Err(QueueError::of_river(error)),
         };
         match timeout(self.stop_timeout.saturating_add(RECORDING), running.stop()).await {
-            Ok(stopped) => stopped.map_err(Error::of_river)?,
+            Ok(stopped) => stopped.map_err(QueueError::of_river)?,
             Err(_) => {
                 tracing::warn!(target: "onion_jobs", "the stop was cut off, so some jobs may run again")
             }
@@ -174,27 +174,27 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
     ///
     /// It waits for no delay or back-off: [`Queue::retry`] makes such a job due. Schedules are
     /// checked, but enqueue nothing.
-    pub async fn run_due(&self) -> Result<Vec<Status>, Error> {
+    pub async fn run_due(&self) -> Result<Vec<Status>, QueueError> {
         self.check().await?;
         // River leaves a retry that is further off than this to its leader, and here there is none.
         let no_retries = MaintenanceConfig::default().with_scheduler_interval(INSTANT);
         let client = self.client(CLAIM_EVERY).maintenance(no_retries);
         let client = client.without_leader_election().without_notifications();
-        let client = client.build().map_err(Error::of_river)?;
+        let client = client.build().map_err(QueueError::of_river)?;
         let queue = &self.queue;
         self.rescue().await?;
         (queue.fetch(Statement::new(DB::SQL.release_due, []))).await?;
 
-        let mut running = client.start().map_err(Error::of_river)?;
+        let mut running = client.start().map_err(QueueError::of_river)?;
         let names = self.lost_after();
         let unfinished = || Statement::new(DB::SQL.unfinished, [&names, client.id()]);
         while !queue.fetch(unfinished()).await?.is_empty() {
             tokio::select! {
                 () = sleep(CLAIM_EVERY) => {}
-                Err(error) = running.wait() => return Err(Error::of_river(error)),
+                Err(error) = running.wait() => return Err(QueueError::of_river(error)),
             }
         }
-        running.stop().await.map_err(Error::of_river)?;
+        running.stop().await.map_err(QueueError::of_river)?;
 
         let mut attempted = Vec::new();
         for id in (queue.fetch(Statement::new(DB::SQL.attempted, [client.id()]))).await? {
@@ -203,7 +203,7 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
         Ok(attempted)
     }
 
-    async fn check(&self) -> Result<(), Error> {
+    async fn check(&self) -> Result<(), QueueError> {
         let mut mistakes = self.mistakes.clone();
         if self.time_limits.is_empty() {
             mistakes.push("there is no handler: add one with `add`".to_owned());
@@ -222,7 +222,7 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
         if self.rescue_after.is_zero() {
             mistakes.push("`rescue_after` must be more than zero".to_owned());
         }
-        if !(DB::is_migrated(self.queue.pool()).await).map_err(Error::of_migration)? {
+        if !(DB::is_migrated(self.queue.pool()).await).map_err(QueueError::of_migration)? {
             let advice = "call `queue.migrate()` first";
             mistakes.push(format!(
                 "the queue's tables are missing or out of date: {advice}"
@@ -230,7 +230,7 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
         }
         match mistakes.is_empty() {
             true => Ok(()),
-            false => Err(Error::Setup(mistakes.join("; "))),
+            false => Err(QueueError::Setup(mistakes.join("; "))),
         }
     }
 
@@ -255,7 +255,7 @@ impl<DB: Backend, S: Send + Sync + 'static> Workers<DB, S> {
         .to_string()
     }
 
-    async fn rescue(&self) -> Result<(), Error> {
+    async fn rescue(&self) -> Result<(), QueueError> {
         let rescue = Statement::new(DB::SQL.rescue, [&self.lost_after(), LOST]);
         for job_id in self.queue.fetch(rescue).await? {
             tracing::warn!(target: "onion_jobs", job_id, "an attempt has failed: {LOST}");

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use onion_jobs::{Attempt, Job, State, Workers};
+use onion_jobs::{Attempt, Job, JobState, Workers};
 use serde::{Deserialize, Serialize};
 use sqlx::Pool;
 use tokio::sync::Barrier;
@@ -61,7 +61,7 @@ async fn an_error_a_panic_and_the_time_limit_each_fail_an_attempt<DB: Db>(pool: 
         enqueue(&queue, job).await;
     }
     let ran = workers(&queue).add(trouble).run_due().await.unwrap();
-    assert_eq!(states(&ran), [(State::Failed, 3); 3]);
+    assert_eq!(states(&ran), [(JobState::Failed, 3); 3]);
     assert_eq!(
         Vec::from_iter(ran.into_iter().filter_map(|job| job.error)),
         [
@@ -111,7 +111,7 @@ async fn a_job_that_has_failed_for_good_is_listed_and_tried_again<DB: Db>(pool: 
     assert!(queue.retry(older).await.unwrap());
     assert_eq!(
         states(&workers.run_due().await.unwrap()),
-        [(State::Done, 4)]
+        [(JobState::Done, 4)]
     );
     assert!(!queue.retry(older).await.unwrap());
     assert!(queue.delete(newer).await.unwrap());
@@ -137,7 +137,7 @@ async fn a_killed_workers_job_runs_again_after_two_minutes<DB: Db>(pool: Pool<DB
     // A release that does not know the job leaves it alone.
     crate::workers(&queue).add(trouble).run_due().await.unwrap();
     let ran = workers.run_due().await.unwrap();
-    assert_eq!(states(&ran), [(State::Done, 2)]);
+    assert_eq!(states(&ran), [(JobState::Done, 2)]);
     assert_eq!(ran[0].error.as_deref(), Some("its worker was lost"));
 }
 
@@ -146,7 +146,7 @@ async fn a_job_within_a_long_time_limit_is_not_rescued<DB: Db>(pool: Pool<DB>) {
     let id = enqueue(&queue, Long).await;
     kill(&pool).await;
     let workers = workers(&queue).add(async |_: Long, _| Outcome::Ok(()));
-    for (seconds, state) in [(7200, State::Running), (61, State::Failed)] {
+    for (seconds, state) in [(7200, JobState::Running), (61, JobState::Failed)] {
         DB::backdate(&pool, "attempted_at", seconds).await;
         workers.run_due().await.unwrap();
         assert_eq!(status(&queue, id).await.state, state);
@@ -178,7 +178,7 @@ async fn two_attempts_at_once_commit_once<DB: Db>(pool: Pool<DB>) {
     tokio::try_join!(workers.run_due(), second).unwrap();
 
     assert_eq!(notes(&pool).await, ["once"]);
-    assert_eq!(states(&[status(&queue, id).await]), [(State::Done, 2)]);
+    assert_eq!(states(&[status(&queue, id).await]), [(JobState::Done, 2)]);
     let errors = errors.lock().unwrap();
     assert!(
         matches!(&errors[..], [error] if error.contains("rolled back")),

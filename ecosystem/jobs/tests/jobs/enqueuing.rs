@@ -7,7 +7,7 @@ use axum::extract::Path;
 use axum::routing::post;
 use onion::Refusal;
 use onion::http::StatusCode;
-use onion_jobs::{Attempt, Error, Job, Queue, State};
+use onion_jobs::{Attempt, Job, JobState, Queue, QueueError};
 use onion_transaction::Tx;
 use serde::{Deserialize, Serialize};
 use sqlx::Pool;
@@ -82,7 +82,7 @@ async fn a_job_runs_only_if_its_request_commits<DB: Db>(pool: Pool<DB>) {
     assert_eq!(send(&app, "/409").await.status, 409);
 
     let ran = workers(&queue).add(write_note).run_due().await.unwrap();
-    assert_eq!(states(&ran), [(State::Done, 1)]);
+    assert_eq!(states(&ran), [(JobState::Done, 1)]);
     assert_eq!(notes(&pool).await, ["201", "request"]);
     assert_eq!(send(&app, "/nul").await.status, DB::choose(400, 200));
 }
@@ -109,7 +109,7 @@ async fn a_failed_enqueue_keeps_a_plain_transaction_from_committing<DB: Db>(pool
         let mut tx = queue.begin().await.unwrap();
         DB::note(&mut tx, "lost").await.unwrap();
         let outcome = queue.enqueue(&mut tx, Measure(f64::NAN)).await;
-        assert!(matches!(outcome, Err(Error::Fields { .. })));
+        assert!(matches!(outcome, Err(QueueError::Fields { .. })));
         _ = match commits {
             true => tx.commit().await,
             false => tx.rollback().await,
@@ -181,7 +181,7 @@ async fn a_unique_key_is_held_until_the_job_has_ended<DB: Db>(pool: Pool<DB>) {
     workers.run_due().await.unwrap();
     assert_ne!(enqueue(&queue, export("a", 2)).await, other_year);
     assert!(queue.retry(other_year).await.is_err());
-    assert_eq!(status(&queue, other_year).await.state, State::Failed);
+    assert_eq!(status(&queue, other_year).await.state, JobState::Failed);
 }
 
 async fn a_status_is_shown_to_its_owner_alone<DB: Db>(pool: Pool<DB>) {

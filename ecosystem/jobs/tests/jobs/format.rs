@@ -2,7 +2,7 @@
 
 use std::time::UNIX_EPOCH;
 
-use onion_jobs::{Attempt, Job, Queue, State};
+use onion_jobs::{Attempt, Job, JobState, Queue};
 use serde::{Deserialize, Serialize};
 use sqlx::Pool;
 
@@ -95,7 +95,7 @@ async fn jobs_of_version_1_are_read_and_run<DB: Db>(pool: Pool<DB>) {
     let workers = (workers(&queue).add(export)).add(async |Sweep, _| Outcome::Ok(()));
     assert_eq!(
         states(&workers.run_due().await.unwrap()),
-        [(State::Done, 2); 2]
+        [(JobState::Done, 2); 2]
     );
 }
 

@@ -33,7 +33,7 @@ mod running;
 use std::time::Duration;
 
 use axum::BoxError;
-use onion_jobs::{Attempt, Job, Queue, State, Status, Workers};
+use onion_jobs::{Attempt, Job, JobState, Queue, Status, Workers};
 use serde::{Deserialize, Serialize};
 use sqlx::Pool;
 
@@ -88,7 +88,7 @@ async fn status<DB: Db>(queue: &Queue<DB>, id: i64) -> Status {
     queue.status(id).await.unwrap().unwrap()
 }
 
-fn states(jobs: &[Status]) -> Vec<(State, u32)> {
+fn states(jobs: &[Status]) -> Vec<(JobState, u32)> {
     jobs.iter().map(|job| (job.state, job.attempts)).collect()
 }
 

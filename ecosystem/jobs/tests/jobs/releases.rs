@@ -1,7 +1,7 @@
 //! What one release of an app, or of this crate, leaves for another.
 
 use futures_util::future::try_join_all;
-use onion_jobs::{Job, Queue, State};
+use onion_jobs::{Job, JobState, Queue};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sqlx::Pool;
@@ -56,13 +56,16 @@ async fn a_job_with_an_unknown_name_is_left_alone<DB: Db>(pool: Pool<DB>) {
     enqueue(&queue, note("")).await;
     let ran = workers(&queue).add(write_note).run_due().await.unwrap();
     assert_eq!(ran.len(), 1);
-    assert_eq!(states(&[status(&queue, id).await]), [(State::Waiting, 0)]);
+    assert_eq!(
+        states(&[status(&queue, id).await]),
+        [(JobState::Waiting, 0)]
+    );
 }
 
 async fn a_job_with_other_fields_is_kept_whole_for_a_release_that_knows_them<DB: Db>(
     pool: Pool<DB>,
 ) {
-    let (runs, waits) = ((State::Done, 1), (State::Waiting, 0));
+    let (runs, waits) = ((JobState::Done, 1), (JobState::Waiting, 0));
     let cases = [
         (json!({ "to": "a" }), runs),
         (json!({ "recipient": "a", "colour": "red" }), runs),

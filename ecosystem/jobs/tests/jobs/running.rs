@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use onion_jobs::{Attempt, Job, Queue, State, Workers};
+use onion_jobs::{Attempt, Job, JobState, Queue, Workers};
 use serde::{Deserialize, Serialize};
 use sqlx::Pool;
 use tokio::sync::Notify;
@@ -103,7 +103,7 @@ async fn the_stop_lets_a_job_finish<DB: Db>(pool: Pool<DB>) {
         id
     };
     let id = workers.run(server).await.unwrap();
-    assert_eq!(states(&[status(&queue, id).await]), [(State::Done, 1)]);
+    assert_eq!(states(&[status(&queue, id).await]), [(JobState::Done, 1)]);
 }
 
 async fn the_stop_puts_a_slow_job_back<DB: Db>(pool: Pool<DB>) {
@@ -121,7 +121,10 @@ async fn the_stop_puts_a_slow_job_back<DB: Db>(pool: Pool<DB>) {
         future
     }
     sendable(stopped).await.unwrap();
-    assert_eq!(states(&[status(&queue, id).await]), [(State::Waiting, 0)]);
+    assert_eq!(
+        states(&[status(&queue, id).await]),
+        [(JobState::Waiting, 0)]
+    );
 }
 
 async fn the_cleaner_deletes_what_is_done_and_keeps_what_has_failed<DB: Db>(pool: Pool<DB>) {
@@ -135,7 +138,7 @@ async fn the_cleaner_deletes_what_is_done_and_keeps_what_has_failed<DB: Db>(pool
     DB::backdate(&pool, "finalized_at", 365 * 24 * 3600).await;
     let cleaned = until(async || queue.status(done).await.unwrap().is_none());
     workers(&queue).add(write_note).run(cleaned).await.unwrap();
-    assert_eq!(status(&queue, failed).await.state, State::Failed);
+    assert_eq!(status(&queue, failed).await.state, JobState::Failed);
 }
 
 #[tokio::test]

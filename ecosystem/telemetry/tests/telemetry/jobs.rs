@@ -18,7 +18,7 @@ impl Job for Chain {
     const NAME: &'static str = "chain";
 }
 
-async fn chain(job: Chain, attempt: Attempt<Queue<Sqlite>>) -> Result<(), onion_jobs::Error> {
+async fn chain(job: Chain, attempt: Attempt<Queue<Sqlite>>) -> Result<(), onion_jobs::QueueError> {
     tracing::info!("{} to go", job.0);
     let mut tx = attempt.state().begin().await?;
     if let Some(left) = job.0.checked_sub(1) {

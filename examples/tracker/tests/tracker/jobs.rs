@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use axum::http::HeaderMap;
 use fs_router::TestClient;
 use fs_router::prelude::*;
-use onion_jobs::State;
+use onion_jobs::JobState;
 use serde_json::Value;
 use tracker::{CleanUp, Tracker, User, WebhookReceiver};
 
@@ -13,7 +13,7 @@ use crate::{ISSUES, World, created};
 
 const SECRET: &str = "whsec_dGhlIHRyYWNrZXIncyBzZWNyZXQgZm9yIGEgdGVzdA==";
 
-async fn run_due(tracker: &Tracker) -> Vec<(State, Option<String>)> {
+async fn run_due(tracker: &Tracker) -> Vec<(JobState, Option<String>)> {
     let ran = tracker::workers(tracker).run_due().await.unwrap();
     ran.into_iter().map(|job| (job.state, job.error)).collect()
 }
@@ -35,7 +35,7 @@ pub async fn an_export_is_for_its_organisation_alone_until_it_is_cleaned_up(worl
     is_hidden().await;
     (viewer.get(&url).await).assert_json(json!({ "state": "pending" }));
 
-    assert_eq!(run_due(tracker).await, [(State::Done, None)]);
+    assert_eq!(run_due(tracker).await, [(JobState::Done, None)]);
     is_hidden().await;
     let issue = json!({ "project": 1, "id": 1, "title": "acme", "priority": 3, "status": "open" });
     (viewer.get(&url).await).assert_json(json!({ "state": "done", "issues": [issue] }));
@@ -47,7 +47,7 @@ pub async fn an_export_is_for_its_organisation_alone_until_it_is_cleaned_up(worl
         older.execute(&mut *tx).await.unwrap();
         tracker.queue.enqueue(&mut tx, CleanUp).await.unwrap();
         tx.commit().await.unwrap();
-        assert_eq!(run_due(tracker).await, [(State::Done, None)]);
+        assert_eq!(run_due(tracker).await, [(JobState::Done, None)]);
         viewer.get(&url).await.assert_status(status);
     }
 }
@@ -79,7 +79,7 @@ pub async fn a_new_issue_is_delivered_until_it_is_taken(world: &World) -> Vec<Va
     let ran = tracker::workers(&tracker).run_due().await.unwrap();
     assert!(ran[0].error.as_ref().unwrap().contains("502"), "{ran:?}");
     assert!(tracker.queue.retry(ran[0].id).await.unwrap());
-    assert_eq!(run_due(&tracker).await[0].0, State::Done);
+    assert_eq!(run_due(&tracker).await[0].0, JobState::Done);
 
     let deliveries = deliveries.lock().unwrap().clone();
     let [first, second] = &deliveries[..] else {

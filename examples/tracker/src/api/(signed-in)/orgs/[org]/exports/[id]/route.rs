@@ -1,5 +1,5 @@
 use fs_router::prelude::*;
-use onion_jobs::State as JobState;
+use onion_jobs::JobState;
 
 use crate::jobs::export::ExportedIssue;
 use crate::{Tracker, Tx};
