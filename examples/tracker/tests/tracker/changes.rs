@@ -9,7 +9,7 @@ use crate::{ISSUES, World, created};
 const CHANGES: &str = "/api/orgs/acme/changes";
 
 /// The data of the next `count` entries.
-async fn entries(stream: &mut Response, count: usize) -> Vec<Value> {
+pub async fn entries(stream: &mut Response, count: usize) -> Vec<Value> {
     let mut entries = Vec::new();
     while entries.len() < count {
         let chunk = next_chunk(stream.body_mut()).await;

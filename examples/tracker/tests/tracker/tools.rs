@@ -15,7 +15,7 @@ const TOOLS: [&str; 5] = [
 ];
 
 /// A call of `tool` on Acme's first issue, project or organisation.
-fn calling(tool: &str) -> Value {
+pub fn calling(tool: &str) -> Value {
     let project = json!({ "org": "acme", "project": 1 });
     let issue = json!({ "org": "acme", "project": 1, "id": 1 });
     let arguments = match tool {

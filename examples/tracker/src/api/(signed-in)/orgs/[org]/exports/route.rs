@@ -1,7 +1,7 @@
-use fs_router::http::Uri;
 use fs_router::prelude::*;
 use fs_router::{WithHeaders, WithStatus};
 
+use crate::api::group_signed_in::orgs::param_org::exports::param_id;
 use crate::jobs::export::Export;
 use crate::{Member, Tracker, Tx};
 
@@ -20,12 +20,14 @@ pub struct StartedExport {
 pub async fn post(
     State(tracker): State<Tracker>,
     Provided(member): Provided<Member>,
-    uri: Uri,
+    mount: Mount,
     mut tx: Tx,
 ) -> Result<WithStatus<202, WithHeaders<StatusUrl, Json<StartedExport>>>, Error> {
-    let export = Export { org: member.org };
+    let export = Export {
+        org: member.org.clone(),
+    };
     let id = tracker.queue.enqueue(&mut tx, export).await?;
-    let location = format!("{}/{id}", uri.path().trim_end_matches('/'));
+    let location = mount.link(param_id::url(member.org, id));
     let started = Json(StartedExport { id });
     Ok(WithStatus(WithHeaders(StatusUrl { location }, started)))
 }
