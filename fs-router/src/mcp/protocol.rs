@@ -11,10 +11,11 @@ use futures_util::future::{Either, select};
 use http::header::{ACCEPT, CACHE_CONTROL, CONTENT_TYPE, HOST};
 use http::request::Parts;
 use http::{HeaderMap, HeaderValue, Method};
-use onion::{Body, Request, Response};
+use onion::{Body, IntoResponse, Refusal, Request, Response};
 use rmcp::model::{
-    CacheScope, CallToolRequestParams, CallToolResponse, CallToolResult, Implementation,
-    ListToolsResult, PaginatedRequestParams, ServerCapabilities, ServerConfig, Tool,
+    CacheScope, CallToolRequestParams, CallToolResponse, CallToolResult, ContentBlock,
+    Implementation, ListToolsResult, PaginatedRequestParams, ServerCapabilities, ServerConfig,
+    Tool,
 };
 use rmcp::service::RequestContext;
 use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
@@ -22,6 +23,7 @@ use rmcp::transport::streamable_http_server::{StreamableHttpServerConfig, Stream
 use rmcp::{ErrorData, RoleServer, ServerHandler};
 use tokio::sync::{mpsc, oneshot};
 
+use crate::body::read::collect;
 use crate::response::Verbatim;
 
 /// The bytes of a message without its arguments.
@@ -57,6 +59,17 @@ pub(super) enum Progress<'a> {
 pub(super) struct WaitingCall<'a> {
     reply: Reply,
     response: Pin<Box<dyn Future<Output = Response> + Send + 'a>>,
+}
+
+/// What a call has come to.
+pub(super) enum Outcome {
+    Success {
+        content: Vec<ContentBlock>,
+        /// As JSON.
+        structured: String,
+    },
+    /// It has no structured content, which clients would hold to the schema of a success.
+    Failure(String),
 }
 
 type Reply = oneshot::Sender<Result<CallToolResult, ErrorData>>;
@@ -125,11 +138,44 @@ impl Protocol {
 }
 
 impl WaitingCall<'_> {
-    pub(super) async fn finish(self, result: Result<CallToolResult, ErrorData>) -> Response {
+    pub(super) async fn finish(self, outcome: Result<Outcome, ErrorData>) -> Response {
+        let mut left_out = None;
+        let result = outcome.map(|outcome| match outcome {
+            Outcome::Failure(text) => CallToolResult::error(vec![ContentBlock::text(text)]),
+            Outcome::Success {
+                content,
+                structured,
+            } => {
+                left_out = Some(structured);
+                let mut result = CallToolResult::success(content);
+                result.structured_content = Some(serde_json::Map::new().into());
+                result
+            }
+        });
         // Should the handler be gone, the response says so.
         let _ = self.reply.send(result);
-        self.response.await
+        let response = self.response.await;
+        match left_out {
+            Some(structured) => filled(response, &structured).await.into_response(),
+            None => response,
+        }
     }
+}
+
+/// Puts `structured` where rmcp has written an empty object. It would want a tree, which rounds
+/// numbers and takes many times their size.
+async fn filled(response: Response, structured: &str) -> Result<Response, Refusal> {
+    // Within a string, these quotes would be escaped.
+    const NAME: &str = r#""structuredContent":"#;
+    let (parts, body) = response.into_parts();
+    let bytes = collect(body, u64::MAX).await?;
+    let json = str::from_utf8(&bytes).map_err(Refusal::internal)?;
+    let around = (json.rsplit_once(NAME))
+        .and_then(|(before, after)| Some((before, after.strip_prefix("{}")?)));
+    let (before, after) =
+        around.ok_or_else(|| Refusal::internal(format!("a tool's result is lost: {json}")))?;
+    let whole = [before, NAME, structured, after].concat();
+    Ok(Response::from_parts(parts, whole.into()))
 }
 
 struct Handler(Arc<ServerConfig>);

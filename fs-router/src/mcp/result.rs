@@ -8,13 +8,14 @@ use http::header::{CONTENT_ENCODING, ETAG, LINK, LOCATION, RETRY_AFTER};
 use http::response::Parts;
 use http::{HeaderName, Method, StatusCode};
 use onion::{Body, FieldError, Refusal, RequestPart};
-use rmcp::model::{CallToolResult, ContentBlock, ResourceContents};
+use rmcp::model::{ContentBlock, ResourceContents};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
 use super::arguments::{BodyFormat, Mistake};
 use super::headers;
+use super::protocol::Outcome;
 use super::schema::{self, Object};
 use crate::body::read::{collect, media_type};
 use crate::limits::size;
@@ -59,14 +60,13 @@ impl Report<'_> {
         serde_json::to_string(self).unwrap_or_default()
     }
 
-    /// It has no structured content, which clients would hold to the schema of a success.
-    fn error(&self) -> CallToolResult {
-        CallToolResult::error(vec![ContentBlock::text(self.text())])
+    fn error(&self) -> Outcome {
+        Outcome::Failure(self.text())
     }
 }
 
 /// The result of a call that no request can stand for.
-pub(super) fn invalid(mistake: Mistake) -> CallToolResult {
+pub(super) fn invalid(mistake: Mistake) -> Outcome {
     let report = Report {
         status: StatusCode::BAD_REQUEST.as_u16(),
         code: Some("validation"),
@@ -163,7 +163,7 @@ impl Outputs {
         response: &Parts,
         body: Body,
         limit: u64,
-    ) -> CallToolResult {
+    ) -> Outcome {
         let (status, has_failed) = (response.status, is_failure(response));
         let mut report = Report {
             status: status.as_u16(),
@@ -225,32 +225,28 @@ impl Outputs {
         if has_failed {
             return report.error();
         }
-        let mut content = vec![ContentBlock::text(report.text())];
-        if report.body.is_none() && !bytes.is_empty() {
-            content.push(binary(name, media_type, &bytes));
-        }
-        let mut result = CallToolResult::success(content);
-        result.structured_content = Some(self.structured(status, &report));
-        result
-    }
-
-    /// A body that the schema does not tell of, such as a middleware's own, is in the text alone.
-    fn structured(&self, status: StatusCode, report: &Report<'_>) -> Value {
-        let mut structured = json!({ "status": report.status });
-        if !report.headers.is_empty() {
-            structured["headers"] = json!(report.headers);
-        }
-        let body = match report.body {
-            Some(Content::Json(json)) if self.describes(status, true) => {
-                serde_json::from_str(json.get()).ok()
-            }
-            Some(Content::Text(text)) if self.describes(status, false) => Some(text.into()),
-            _ => None,
+        let text = report.text();
+        let is_described = match report.body {
+            Some(Content::Json(_)) => self.describes(status, true),
+            Some(Content::Text(_)) => self.describes(status, false),
+            None => true,
         };
-        if let Some(body) = body {
-            structured["body"] = body;
+        let is_binary = report.body.is_none() && !bytes.is_empty();
+        // A body that the schema does not tell of, such as a middleware's own, is in the text alone.
+        let structured = match is_described {
+            true => text.clone(),
+            false => Report {
+                body: None,
+                ..report
+            }
+            .text(),
+        };
+        let mut content = vec![ContentBlock::text(text)];
+        content.extend(is_binary.then(|| binary(name, media_type, &bytes)));
+        Outcome::Success {
+            content,
+            structured,
         }
-        structured
     }
 }
 

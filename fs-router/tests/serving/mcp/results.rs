@@ -225,3 +225,22 @@ async fn a_panic_is_an_error_that_tells_nothing() {
             .is_panic()
     );
 }
+
+async fn wide() -> Json<(u128, &'static str)> {
+    Json((u128::MAX, r#""structuredContent":{}"#))
+}
+
+#[tokio::test]
+async fn structured_content_has_the_very_text_of_the_body() {
+    let client = client(builder(at("a", tool!(GET wide))));
+    let mut message = calling("wide", json!({}));
+    message["id"] = r#""structuredContent":{}"#.into();
+    let answer = client.post("/mcp").json(&message).await;
+    assert_eq!(answer.json::<Value>()["id"], message["id"]);
+    let body = client.get("/api/a").await;
+    let member = format!(
+        r#""structuredContent":{{"status":200,"body":{}}}"#,
+        body.text()
+    );
+    assert!(answer.text().contains(&member), "{}", answer.text());
+}
