@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::formats::{is_idempotency_key, reader};
+use crate::json::{elements, members};
 
 pub fn as_the_client_sees_it(mut document: Value) -> Value {
     let operations = values(document.get_mut("paths")).flat_map(|item| values(Some(item)));
@@ -39,7 +40,31 @@ pub fn as_the_client_sees_it(mut document: Value) -> Value {
             key["required"] = false.into();
         }
     }
+    drop_discriminators(&mut document);
     document
+}
+
+/// openapi-typescript takes `allOf` around a discriminated schema for inheritance, and omits the tag.
+/// That is how a field with a description refers to it. TypeScript needs only each variant's own tag.
+fn drop_discriminators(document: &mut Value) {
+    let tells_its_tags = |schema: &Value| {
+        let tag = schema["discriminator"]["propertyName"].as_str()?;
+        let tell = |variant: &Value| {
+            let variant = document.pointer(variant["$ref"].as_str()?.strip_prefix('#')?)?;
+            let tag = &variant["properties"][tag];
+            tag.get("enum").or(tag.get("const"))
+        };
+        let variants = elements(schema.get("oneOf")?);
+        Some(variants.iter().all(|variant| tell(variant).is_some()))
+    };
+    let names = members(&document["components"]["schemas"])
+        .filter(|(_, schema)| tells_its_tags(schema) == Some(true))
+        .map(|(name, _)| name.to_owned());
+    for name in Vec::from_iter(names) {
+        if let Value::Object(schema) = &mut document["components"]["schemas"][name] {
+            schema.retain(|keyword, _| keyword != "discriminator");
+        }
+    }
 }
 
 /// `types.mjs` knows these formats.

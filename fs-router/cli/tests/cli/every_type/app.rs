@@ -25,6 +25,7 @@ types! {
     enum Setting { Text(String), List(Vec<Setting>) }
     #[serde(tag = "kind", rename_all = "snake_case")]
     enum Shape { Circle { radius: u8 }, Point }
+    struct Drawing { #[doc = "In front"] top: Shape, #[doc = "Behind"] back: Option<Shape> }
 }
 
 impl Check for Range {
@@ -156,6 +157,7 @@ pub fn router() -> FsRouter {
         POST "bytes" (bytes: Bytes) -> Vec<u8> { bytes.into() }
         POST "setting" (Json(setting): Json<Setting>) -> Json<Setting> { Json(setting) }
         POST "shape" (Json(shape): Json<Shape>) -> Json<Shape> { Json(shape) }
+        POST "drawing" (Json(drawing): Json<Drawing>) -> Json<Drawing> { Json(drawing) }
         POST "cookie" (jar: CookieJar) -> (CookieJar, &'static str) { (jar.add(Cookie::new("a", "b")), "set") }
         PUT "version" (if_match: IfMatch) -> Result<Tagged<u8, Json<u8>>, Error> { if_match.check(1).map(|()| Tagged(2, Json(2))) }
         GET "page" (paging: Paging<u64>) -> Result<Page<Job>, Error> { paging.page(vec![job(), job()], |job| job.id) }

@@ -55,6 +55,9 @@ for (const body of ["123", ""]) is<string>(body)(await ok(api.POST("/text", { bo
 const shape = await ok(api.POST("/shape", { body: { kind: "circle", radius: 2 } }));
 assert(shape.kind === "circle");
 is<Schemas["ShapeCircle"]>({ kind: "circle", radius: 2 })(shape);
+const drawing = await ok(api.POST("/drawing", { body: { top: shape, back: shape } }));
+assert(drawing.top.kind === "circle" && drawing.back?.kind === "circle");
+is<number>(4)(drawing.top.radius + drawing.back.radius);
 is<string>("set")(await ok(api.POST("/cookie")));
 is<number>(2)(await ok(api.PUT("/version", { params: { header: { "if-match": '"1"' } } })));
 const page = await ok(api.GET("/page", { params: { query: { limit: 1 } } }));
