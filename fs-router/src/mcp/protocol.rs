@@ -139,19 +139,21 @@ impl Protocol {
 
 impl WaitingCall<'_> {
     pub(super) async fn finish(self, outcome: Result<Outcome, ErrorData>) -> Response {
-        let mut left_out = None;
-        let result = outcome.map(|outcome| match outcome {
-            Outcome::Failure(text) => CallToolResult::error(vec![ContentBlock::text(text)]),
-            Outcome::Success {
+        let (result, left_out) = match outcome {
+            Ok(Outcome::Success {
                 content,
                 structured,
-            } => {
-                left_out = Some(structured);
+            }) => {
                 let mut result = CallToolResult::success(content);
                 result.structured_content = Some(serde_json::Map::new().into());
-                result
+                (Ok(result), Some(structured))
             }
-        });
+            Ok(Outcome::Failure(text)) => {
+                let result = CallToolResult::error(vec![ContentBlock::text(text)]);
+                (Ok(result), None)
+            }
+            Err(error) => (Err(error), None),
+        };
         // Should the handler be gone, the response says so.
         let _ = self.reply.send(result);
         let response = self.response.await;

@@ -225,27 +225,25 @@ impl Outputs {
         if has_failed {
             return report.error();
         }
-        let text = report.text();
-        let is_described = match report.body {
-            Some(Content::Json(_)) => self.describes(status, true),
-            Some(Content::Text(_)) => self.describes(status, false),
-            None => true,
-        };
         let is_binary = report.body.is_none() && !bytes.is_empty();
-        // A body that the schema does not tell of, such as a middleware's own, is in the text alone.
-        let structured = match is_described {
-            true => text.clone(),
-            false => Report {
-                body: None,
-                ..report
-            }
-            .text(),
-        };
+        let text = report.text();
+        let structured = self.structured(status, report, &text);
         let mut content = vec![ContentBlock::text(text)];
         content.extend(is_binary.then(|| binary(name, media_type, &bytes)));
         Outcome::Success {
             content,
             structured,
+        }
+    }
+
+    /// `text` is that of `report`. A body that the schema does not tell of, such as a middleware's
+    /// own, is in the text alone.
+    fn structured(&self, status: StatusCode, mut report: Report<'_>, text: &str) -> String {
+        let is_untold =
+            |body: &mut Content<'_>| !self.describes(status, matches!(body, Content::Json(_)));
+        match report.body.take_if(is_untold) {
+            Some(_) => report.text(),
+            None => text.into(),
         }
     }
 }
